@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.18)
+project(specfas LANGUAGES C)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_C_STANDARD 99)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+add_compile_options(-Wall -Wextra)
+
+find_package(MPI REQUIRED COMPONENTS C)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc SLEPc)
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/snes/*.c)
+add_library(specfas_objects OBJECT ${library_sources})
+set_target_properties(specfas_objects PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
+target_include_directories(specfas_objects PUBLIC include src/snes/impls/specfas)
+target_link_libraries(specfas_objects PUBLIC PkgConfig::PETSC MPI::MPI_C metis lapack blas m)
+
+add_library(specfas SHARED)
+target_include_directories(specfas PUBLIC include)
+target_link_libraries(specfas PRIVATE specfas_objects PUBLIC PkgConfig::PETSC MPI::MPI_C m)
+
+file(GLOB_RECURSE driver_sources CONFIGURE_DEPENDS src/driver/*.c)
+if(driver_sources)
+  add_executable(specfas-solve ${driver_sources})
+  target_link_libraries(specfas-solve PRIVATE specfas)
+endif()

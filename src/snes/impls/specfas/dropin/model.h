@@ -1,0 +1,32 @@
+/* The two-point problem behind the coarse levels: the user's description, or one recovered from the program's F and J. */
+#pragma once
+
+#include "problem/discretization.h"
+
+typedef enum {
+  ROUTE_DESCRIBED, /* the description gives the SNES its residual */
+  ROUTE_MODELED,   /* the program keeps its residual and describes a model of it */
+  ROUTE_RECOVERED, /* transmissibilities, law and cell term were recovered, and reproduce F */
+  ROUTE_ALGEBRAIC  /* a linear problem made of the Jacobian; its law is constant */
+} Route;
+
+typedef struct _n_Model *Model;
+struct _n_Model {
+  Route               route;
+  SpecFASProblem      problem;     /* its unknown is the program's; NULL until it is known */
+  Vec                 rowScale;    /* rowScale * F approximates the problem's residual, up to its load; NULL means 1 */
+  char                reason[256]; /* why this route was taken */
+  struct _n_Recovery *recovery;
+};
+
+PetscErrorCode ModelCreate(Model *model);
+/* Within the SNES's own options block. */
+PetscErrorCode ModelSetFromOptions(Model model, SNES snes, CompatOptionItems PetscOptionsObject);
+/* Refuses what cannot be solved, sets up the SNES's matrices, and takes its description if it has one. Evaluates nothing. */
+PetscErrorCode ModelSetUp(Model model, SNES snes);
+/* At the start of a solve, with F = F(x): recovers a problem if none is described, or brings the last one up to date.
+   Adds the Jacobians that it evaluated to *linearizations. */
+PetscErrorCode ModelUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations);
+PetscErrorCode ModelView(Model model, PetscViewer viewer);
+PetscErrorCode ModelReset(Model model);
+PetscErrorCode ModelDestroy(Model *model);

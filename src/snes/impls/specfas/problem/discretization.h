@@ -1,0 +1,50 @@
+/* What the solver reads of a problem: the two-point equations that SpecFASProblemSetUp() makes of its description,
+
+     F_c = (sum of fluxes out of c) + volume_c s(c, p_c) - load_c,
+     flux = (p_0 - p_1) / (resistance_0 / kappa_0 + resistance_1 / kappa_1).
+
+   With upwinding both kappas are those of the side with the higher p. Closed faces, inflow faces and faces that conduct nothing
+   are not in the graph. An inactive cell has no face, F = 0 and a unit row in the Jacobian. */
+#pragma once
+
+#include "package.h"
+#include "problem/graph.h"
+
+typedef struct {
+  Graph            graph;
+  PetscInt         dim;
+  PetscReal       *resistance;        /* by half face: 1 / half transmissibility, finite; positive, but 0 on the outside */
+  PetscReal       *boundaryPressure;  /* by Dirichlet face, counted from graph->firstBoundaryFace */
+  PetscReal       *boundaryElevation; /* likewise; 0 without gravity */
+  const PetscReal *volume;            /* by own cell */
+  PetscReal       *elevation;         /* by own cell; 0 without gravity */
+  PetscReal       *load;              /* by own cell: source times volume, plus given inflow */
+  const PetscInt  *region;            /* by own cell, or NULL */
+  SpecFASAverage   average;
+  PetscBool        gravity, hasCellTerm;
+  PetscBool        hasConstantLaw; /* in every cell of every rank */
+
+  /* By own cell and ghost, at the state last given to ProblemSetState(). */
+  PetscReal *pressure, *kappa, *kappaSlope;
+
+  /* These change on all ranks at once, and only if the contents did: of graph or region; of those or resistance. */
+  PetscObjectState graphState, resistanceState;
+} Discretization;
+
+/* Brings the problem up to date, cheaply if it is. The address lasts as long as the problem, the arrays until its next change. */
+PetscErrorCode ProblemGetDiscretization(SpecFASProblem problem, const Discretization **discretization);
+
+/* Not collective, and for own cells: kappa at the head h; s per unit volume at the pressure p. slope may be NULL. */
+PetscErrorCode ProblemEvaluateKappa(SpecFASProblem problem, PetscInt cell, PetscReal h, PetscReal *kappa, PetscReal *slope);
+PetscErrorCode ProblemEvaluateCellTerm(SpecFASProblem problem, PetscInt cell, PetscReal p, PetscReal *s, PetscReal *slope);
+
+/* Evaluates the law at p, unless p holds the same values as last time and nothing else has changed. */
+PetscErrorCode ProblemSetState(SpecFASProblem problem, Vec p);
+/* The flux through every face of the graph at that state. */
+PetscErrorCode ProblemComputeGraphFluxes(SpecFASProblem problem, PetscReal byFace[]);
+/* The Jacobian with kappa's slope times newtonWeight (1 is Newton, 0 Picard), in which a face whose kappa is exactly zero
+   conducts with kappaFloor instead. */
+PetscErrorCode ProblemLinearize(SpecFASProblem problem, Vec p, PetscReal newtonWeight, PetscReal kappaFloor, Mat J);
+
+/* The problem or model set on snes, or NULL, and whether it is what gives snes its residual now. */
+PetscErrorCode SNESQueryProblem(SNES snes, SpecFASProblem *problem, PetscBool *givesResidual);
