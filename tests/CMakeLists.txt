@@ -8,16 +8,18 @@ find_program(SPECFAS_PYTHON python3 HINTS /usr/bin DOC "The Python that runs the
 set(SPECFAS_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "The Egg, SPE10 and mesh files; tests that need them skip without")
 set(SPECFAS_TEST_TIMEOUT 300 CACHE STRING "Seconds after which a test fails")
 
-set(host_flags ${PETSC_CFLAGS} ${PETSC_LDFLAGS} -lm)
-list(JOIN host_flags " " host_flags)
+list(JOIN SANITIZER_FLAGS " " sanitizer_flags)
+list(JOIN PETSC_MPIEXEC " " mpiexec)
 set(test_environment
   "SPECFAS_BUILD=${PROJECT_BINARY_DIR}"
   "SPECFAS_DATA=${SPECFAS_DATA}"
   "SPECFAS_PETSC_PREFIX=${PETSC_PREFIX}"
-  "SPECFAS_HOST_CC=${MPI_C_COMPILER}"
-  "SPECFAS_HOST_FLAGS=${host_flags}"
+  "SPECFAS_HOST_CC=${CMAKE_C_COMPILER}"
+  "SPECFAS_HOST_FLAGS=${sanitizer_flags} ${PETSC_COMPILE_FLAGS} ${PETSC_LINK_FLAGS}"
+  "SPECFAS_SANITIZER_FLAGS=${sanitizer_flags}"
+  "SPECFAS_CMAKE=${CMAKE_COMMAND}"
   "SPECFAS_TEST_TIMEOUT=${SPECFAS_TEST_TIMEOUT}"
-  "MPIEXEC=${MPIEXEC_EXECUTABLE}")
+  "MPIEXEC=${mpiexec}")
 set(runner ${SPECFAS_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/runner.py)
 
 add_custom_target(tests DEPENDS specfas)
@@ -85,7 +87,7 @@ foreach(source IN LISTS tutorials)
   if(uses_specfas)
     target_link_libraries(${program} PRIVATE specfas)
   else()
-    target_link_libraries(${program} PRIVATE PkgConfig::PETSC MPI::MPI_C m)
+    target_link_libraries(${program} PRIVATE specfas_petsc)
   endif()
   add_dependencies(tests ${program})
 endforeach()

@@ -49,7 +49,8 @@ def run_unittest(name):
 
 
 def run_program(ranks, path, *options):
-    result = support.run([path, "-malloc_dump", *options], ranks=int(ranks), check=False)
+    leak_check = [] if support.SANITIZER_FLAGS else ["-malloc_dump"]
+    result = support.run([path, *leak_check, *options], ranks=int(ranks), check=False)
     print(result.stdout + result.stderr, end="")
     if result.returncode == SKIPPED:
         return SKIPPED

@@ -12,6 +12,7 @@ SOURCE = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("SPECFAS_BUILD", SOURCE / "build"))
 DATA = Path(os.environ.get("SPECFAS_DATA", SOURCE.parent / "shared" / "data"))
 LIBRARY = BUILD / "lib" / "libspecfas.so"
+SANITIZER_FLAGS = os.environ.get("SPECFAS_SANITIZER_FLAGS", "")
 TIMEOUT = float(os.environ.get("SPECFAS_TEST_TIMEOUT", 300))
 
 # Open MPI may run as root and with more ranks than cores, and does not probe for networks, which takes longer than most tests.
@@ -30,6 +31,12 @@ DEFAULT_ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
 }
+if SANITIZER_FLAGS:
+    # MPI never frees much of its memory, so leaks are left to -malloc_dump in an ordinary build. Arrays that PETSc pads or joins
+    # would hide overruns.
+    DEFAULT_ENVIRONMENT["ASAN_OPTIONS"] = "detect_leaks=0:exitcode=99"
+    DEFAULT_ENVIRONMENT["UBSAN_OPTIONS"] = "print_stacktrace=1:exitcode=99"
+    DEFAULT_ENVIRONMENT["PETSC_OPTIONS"] = "-malloc_debug 0 -malloc_coalesce 0"
 
 
 def binary(name):
@@ -93,7 +100,7 @@ def petsc_example(name):
     raise unittest.SkipTest(f"PETSc's example {name} is not installed")
 
 
-def compile_host(source, program):
+def compile_host(source, program, *flags):
     """Compiles a C program against the build's PETSc, without specfas, and returns its path."""
-    run([os.environ["SPECFAS_HOST_CC"], "-O1", "-w", source, "-o", program, *words(os.environ["SPECFAS_HOST_FLAGS"])])
+    run([os.environ["SPECFAS_HOST_CC"], "-O1", "-w", source, "-o", program, *flags, *words(os.environ["SPECFAS_HOST_FLAGS"])])
     return Path(program)
