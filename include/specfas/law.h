@@ -27,6 +27,7 @@ SPECFAS_EXTERN PetscErrorCode SpecFASLawSetPower(SpecFASLaw law, PetscReal beta)
 SPECFAS_EXTERN PetscErrorCode SpecFASLawSetHaverkamp(SpecFASLaw law, PetscReal alpha, PetscReal beta);
 SPECFAS_EXTERN PetscErrorCode SpecFASLawSetVanGenuchten(SpecFASLaw law, PetscReal alpha, PetscReal n, PetscReal airEntry);
 SPECFAS_EXTERN PetscErrorCode SpecFASLawSetTable(SpecFASLaw law, PetscInt n, const PetscReal h[], const PetscReal kappa[]);
+SPECFAS_EXTERN PetscErrorCode SpecFASLawSetLogTable(SpecFASLaw law, PetscInt n, const PetscReal h[], const PetscReal kappa[]);
 SPECFAS_EXTERN PetscErrorCode SpecFASLawSetFunction(SpecFASLaw law, SpecFASCellFn *kappa, SpecFASCellFn *derivative, void *ctx);
 SPECFAS_EXTERN PetscErrorCode SpecFASLawGetType(SpecFASLaw law, SpecFASLawType *type);
 SPECFAS_EXTERN PetscErrorCode SpecFASLawSetOptionsPrefix(SpecFASLaw law, const char prefix[]);

@@ -34,6 +34,7 @@ SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetBoundaryFaces(SpecFASProblem prob
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetDirichlet(SpecFASProblem problem, const char label[], PetscInt set, PetscReal p);
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetDirichletFunction(SpecFASProblem problem, const char label[], PetscInt set,
                                                                  SpecFASPointFn *p, void *ctx);
+SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetDirichletByFace(SpecFASProblem problem, PetscInt set, const PetscReal byFace[]);
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetInflow(SpecFASProblem problem, const char label[], PetscInt set, PetscReal q);
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetInflowFunction(SpecFASProblem problem, const char label[], PetscInt set, SpecFASPointFn *q,
                                                               void *ctx);

@@ -19,19 +19,22 @@ typedef struct {
   const PetscReal *volume;            /* by own cell */
   PetscReal       *elevation;         /* by own cell; 0 without gravity */
   PetscReal       *load;              /* by own cell: source times volume, plus given inflow */
-  const PetscInt  *region;            /* by own cell, or NULL */
+  const PetscInt  *region;            /* by own cell, or NULL on all ranks */
+  PetscBool       *active;            /* by own cell */
   SpecFASAverage   average;
   PetscBool        gravity, hasCellTerm;
   PetscBool        hasConstantLaw; /* in every cell of every rank */
 
   /* By own cell and ghost, at the state last given to ProblemSetState(). */
   PetscReal *pressure, *kappa, *kappaSlope;
+  PetscReal *boundaryKappa; /* by Dirichlet face, with upwinding: its cell's law at the boundary's head */
 
-  /* These change on all ranks at once, and only if the contents did: of graph or region; of those or resistance. */
+  /* These change on all ranks at once, and only if the contents did: of graph or region; of those or resistance.
+     No two problems share a value. */
   PetscObjectState graphState, resistanceState;
 } Discretization;
 
-/* Brings the problem up to date, cheaply if it is. The address lasts as long as the problem, the arrays until its next change. */
+/* Collective. Brings the problem up to date, cheaply if it is. The address lasts as long as the problem, the arrays until its next change. */
 PetscErrorCode ProblemGetDiscretization(SpecFASProblem problem, const Discretization **discretization);
 
 /* Not collective, and for own cells: kappa at the head h; s per unit volume at the pressure p. slope may be NULL. */
