@@ -1,5 +1,6 @@
 #include "dropin/model.h"
 #include "dropin/admit.h"
+#include "dropin/recovery.h"
 
 static const char *const routeNames[] = {"described", "modeled", "recovered", "algebraic"};
 
@@ -12,8 +13,17 @@ PetscErrorCode ModelCreate(Model *model)
 
 PetscErrorCode ModelSetFromOptions(Model model, SNES snes, CompatOptionItems PetscOptionsObject)
 {
+  const char *prefix;
+  char        lawPrefix[PETSC_MAX_OPTION_NAME];
+
   PetscFunctionBegin;
-  (void)model, (void)snes, (void)PetscOptionsObject;
+  PetscCall(SNESGetOptionsPrefix(snes, &prefix));
+  PetscCall(PetscSNPrintf(lawPrefix, sizeof(lawPrefix), "%ssnes_specfas_", prefix ? prefix : ""));
+  if (!model->namedLaw) PetscCall(SpecFASLawCreate(PetscObjectComm((PetscObject)snes), &model->namedLaw));
+  PetscCall(PetscObjectSetOptions((PetscObject)model->namedLaw, PetscOptionsObject->options));
+  PetscCall(SpecFASLawSetOptionsPrefix(model->namedLaw, lawPrefix));
+  PetscCall(SpecFASLawSetFromOptions(model->namedLaw));
+  PetscCall(PetscOptionsHasName(PetscOptionsObject->options, lawPrefix, "-kappa_type", &model->namesLaw));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -48,12 +58,13 @@ PetscErrorCode ModelSetUp(Model model, SNES snes)
 
 PetscErrorCode ModelUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations)
 {
-  PetscBool described;
+  PetscBool described = PETSC_FALSE;
 
   PetscFunctionBegin;
-  (void)x, (void)F, (void)linearizations;
   PetscCall(ModelTakeDescription(model, snes, &described));
-  PetscCheck(described, PetscObjectComm((PetscObject)snes), PETSC_ERR_ARG_WRONGSTATE, "Describe the problem with SNESSpecFASSetProblem()");
+  if (described) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!model->recovery) PetscCall(ModelReset(model));
+  PetscCall(RecoveryUpdate(model, snes, x, F, linearizations));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -62,6 +73,7 @@ PetscErrorCode ModelView(Model model, PetscViewer viewer)
   PetscFunctionBegin;
   if (model->problem) PetscCall(PetscViewerASCIIPrintf(viewer, "  route: %s (%s)\n", routeNames[model->route], model->reason));
   else PetscCall(PetscViewerASCIIPrintf(viewer, "  route: not chosen before the first solve\n"));
+  if (model->recovery) PetscCall(RecoveryView(model->recovery, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -70,13 +82,17 @@ PetscErrorCode ModelReset(Model model)
   PetscFunctionBegin;
   PetscCall(SpecFASProblemDestroy(&model->problem));
   PetscCall(VecDestroy(&model->rowScale));
+  PetscCall(RecoveryDestroy(&model->recovery));
+  model->jacobianIsCurrent = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode ModelDestroy(Model *model)
 {
   PetscFunctionBegin;
-  if (*model) PetscCall(ModelReset(*model));
+  if (!*model) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ModelReset(*model));
+  PetscCall(SpecFASLawDestroy(&(*model)->namedLaw));
   PetscCall(PetscFree(*model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

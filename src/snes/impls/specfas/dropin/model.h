@@ -10,13 +10,17 @@ typedef enum {
   ROUTE_ALGEBRAIC  /* a linear problem made of the Jacobian; its law is constant */
 } Route;
 
-typedef struct _n_Model *Model;
+typedef struct _n_Recovery *Recovery;
+typedef struct _n_Model    *Model;
 struct _n_Model {
-  Route               route;
-  SpecFASProblem      problem;     /* its unknown is the program's; NULL until it is known */
-  Vec                 rowScale;    /* rowScale * F approximates the problem's residual, up to its load; NULL means 1 */
-  char                reason[256]; /* why this route was taken */
-  struct _n_Recovery *recovery;
+  Route          route;
+  SpecFASProblem problem;           /* its unknown is the program's; NULL until it is known */
+  Vec            rowScale;          /* rowScale * F approximates the problem's residual, up to its load; 0 in fixed cells. NULL means 1 */
+  char           reason[256];       /* why this route was taken */
+  PetscBool      jacobianIsCurrent; /* ModelUpdate() left J(x) in the SNES's matrices */
+  SpecFASLaw     namedLaw;          /* holds the options of a law, */
+  PetscBool      namesLaw;          /* which counts only if they give its type */
+  Recovery       recovery;
 };
 
 PetscErrorCode ModelCreate(Model *model);

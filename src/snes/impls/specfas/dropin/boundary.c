@@ -1,0 +1,191 @@
+/* At a constant state u no interior face carries flux, so a boundary cell's residual is its outflow, and the Dirichlet value g is
+   where that vanishes. Programs take kappa from the cell, the boundary or between, so the outflow is about
+   T kappa(u)^theta (u - g) with theta = 1, 0 or 1/2. */
+#include "dropin/findings.h"
+
+enum { FIRST_LEVELS = 3, MAX_LEVELS = 8 };
+
+typedef struct {
+  PetscReal level, outflow, kappa;
+} Point;
+
+typedef struct {
+  PetscInt  count;
+  Point     points[MAX_LEVELS]; /* by distance from root */
+  PetscReal root, doubt;
+} Search;
+
+static PetscReal SecantRoot(const Point *a, const Point *b, PetscReal theta)
+{
+  const PetscReal weight = PetscPowReal(a->kappa / b->kappa, theta);
+  const PetscReal slope  = (weight * b->outflow - a->outflow) / (b->level - a->level);
+
+  return slope > 0 ? a->level - a->outflow / slope : NAN;
+}
+
+static void SortByDistance(Search *search, PetscReal level)
+{
+  for (PetscInt i = 1; i < search->count; i++) {
+    const Point point = search->points[i];
+    PetscInt    j     = i;
+
+    for (; j > 0 && PetscAbsReal(search->points[j - 1].level - level) > PetscAbsReal(point.level - level); j--) {
+      search->points[j] = search->points[j - 1];
+    }
+    search->points[j] = point;
+  }
+}
+
+/* Takes the theta for which two secants agree best. The doubt covers the other thetas and the reach of the secant. */
+static void ExtrapolateRoot(Search *search)
+{
+  const Point *points   = search->points;
+  PetscReal    mismatch = PETSC_MAX_REAL, least = PETSC_MAX_REAL, largest = -PETSC_MAX_REAL;
+
+  SortByDistance(search, search->root);
+  search->root = NAN;
+  for (int half = 0; half <= 2 && search->count >= 3; half++) {
+    const PetscReal near = SecantRoot(points, points + 1, 0.5 * half), far = SecantRoot(points, points + 2, 0.5 * half);
+
+    if (near < least) least = near;
+    if (near > largest) largest = near;
+    if (!(PetscAbsReal(near - far) < mismatch)) continue;
+    mismatch     = PetscAbsReal(near - far);
+    search->root = near;
+  }
+  search->doubt = largest - least + 0.5 * PetscAbsReal(search->root - points[0].level);
+}
+
+/* Where the secants leave the range in which the outflow changes sign, bisects it: evenly near the survey's level, and
+   geometrically far from it. */
+static void EstimateRoot(const Survey *survey, Search *search)
+{
+  PetscReal below = survey->lowest, above = survey->highest, middle;
+
+  ExtrapolateRoot(search);
+  for (PetscInt k = 0; k < search->count; k++) {
+    if (search->points[k].outflow <= 0) below = PetscMax(below, search->points[k].level);
+    if (search->points[k].outflow >= 0) above = PetscMin(above, search->points[k].level);
+  }
+  if (search->root >= below && search->root <= above) return;
+  middle        = (PetscAsinhReal((below - survey->level) / survey->width) + PetscAsinhReal((above - survey->level) / survey->width)) / 2;
+  search->root  = survey->level + survey->width * PetscSinhReal(middle);
+  search->doubt = PetscAbsReal(above - below);
+}
+
+/* Fixed cells stand at their own values, so that their couplings count as outflow. */
+static PetscErrorCode AddLevel(const Findings *findings, const CellTerm *cellTerm, const Boundary *boundary, PetscReal level,
+                               Search searches[])
+{
+  const Couplings *couplings = &findings->couplings;
+  Probe           *probe     = findings->probe;
+  PetscReal       *residual  = probe->nudgedResidual;
+
+  PetscFunctionBegin;
+  ProbeSetLevel(probe, level);
+  for (PetscInt c = 0; c < probe->numCells; c++) {
+    if (couplings->scale[c] != 0) continue;
+    probe->state[c] = probe->start[c] - (couplings->diagonal[c] != 0 ? probe->startResidual[c] / couplings->diagonal[c] : 0);
+  }
+  PetscCall(ProbeResidual(probe, residual));
+  for (PetscInt f = 0; f < boundary->numFaces; f++) {
+    const PetscInt c     = boundary->cell[f];
+    Point          point = {.level = level, .outflow = couplings->scale[c] * residual[c] - cellTerm->slope[c] * (level - probe->start[c])};
+
+    PetscCall(FindingsKappa(findings, c, level, &point.kappa));
+    if (IsFinite(point.outflow) && IsPositive(point.kappa)) searches[f].points[searches[f].count++] = point;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The most doubtful root of all ranks, or -PETSC_MAX_REAL if all are known well enough. */
+static PetscErrorCode ChooseLevel(const Findings *findings, PetscInt count, Search searches[], PetscReal *level)
+{
+  const Survey *survey = &findings->survey;
+  PetscReal     worst  = 1, globalWorst;
+
+  PetscFunctionBegin;
+  *level = -PETSC_MAX_REAL;
+  for (PetscInt f = 0; f < count; f++) {
+    PetscReal doubt;
+
+    EstimateRoot(survey, searches + f);
+    doubt = searches[f].doubt / (0.02 * (PetscAbsReal(searches[f].root - survey->level) + survey->width));
+    if (doubt <= worst) continue;
+    worst  = doubt;
+    *level = searches[f].root;
+  }
+  globalWorst = worst;
+  PetscCall(ProbeReduce(findings->probe, MPI_MAX, 1, &globalWorst));
+  if (worst < globalWorst) *level = -PETSC_MAX_REAL;
+  PetscCall(ProbeReduce(findings->probe, MPI_MAX, 1, level));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Matches the outflow near the start: the coarse levels take what the face misses there for a source. */
+static PetscReal FitTransmissibility(const Survey *survey, PetscReal start, Search *search)
+{
+  SortByDistance(search, start);
+  for (PetscInt k = 0; k < search->count; k++) {
+    const Point    *point = search->points + k;
+    const PetscReal drop  = point->level - search->root;
+
+    if (PetscAbsReal(drop) > 0.05 * survey->width) return point->outflow / (point->kappa * drop);
+  }
+  return 0;
+}
+
+static PetscErrorCode FindValues(const Findings *findings, const CellTerm *cellTerm, Boundary *boundary)
+{
+  const Survey *survey = &findings->survey;
+  PetscReal     level;
+  PetscInt      numKept = 0;
+  Search       *searches;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc1(boundary->numFaces, &searches));
+  for (PetscInt f = 0; f < boundary->numFaces; f++) searches[f].root = survey->level;
+  for (PetscInt k = 0; k < FIRST_LEVELS; k++) {
+    PetscCall(AddLevel(findings, cellTerm, boundary, PetscMax(survey->level + 0.25 * (PetscReal)(k - 1) * survey->width, survey->lowest),
+                       searches));
+  }
+  PetscCall(ChooseLevel(findings, boundary->numFaces, searches, &level));
+  for (PetscInt k = FIRST_LEVELS; k < MAX_LEVELS && level > -PETSC_MAX_REAL; k++) {
+    PetscCall(AddLevel(findings, cellTerm, boundary, level, searches));
+    PetscCall(ChooseLevel(findings, boundary->numFaces, searches, &level));
+  }
+  for (PetscInt f = 0; f < boundary->numFaces; f++) {
+    const PetscInt c = boundary->cell[f];
+
+    boundary->cell[numKept]             = c;
+    boundary->value[numKept]            = searches[f].root;
+    boundary->transmissibility[numKept] = FitTransmissibility(survey, findings->probe->start[c], searches + f);
+    numKept += IsPositive(boundary->transmissibility[numKept]);
+  }
+  boundary->numFaces = numKept;
+  PetscCall(PetscFree(searches));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The values of a linear problem cancel in its coarse corrections, so there the start will do. */
+PetscErrorCode RecoverBoundary(const Findings *findings, const CellTerm *cellTerm, Boundary *boundary)
+{
+  const PetscInt n = findings->probe->numCells;
+
+  PetscFunctionBegin;
+  boundary->numFaces = 0;
+  PetscCall(PetscMalloc3(n, &boundary->cell, n, &boundary->value, n, &boundary->transmissibility));
+  for (PetscInt c = 0; c < n; c++) {
+    if (!IsPositive(findings->leak[c])) continue;
+    boundary->cell[boundary->numFaces]               = c;
+    boundary->value[boundary->numFaces]              = findings->probe->start[c];
+    boundary->transmissibility[boundary->numFaces++] = findings->leak[c];
+  }
+  if (findings->law) PetscCall(FindValues(findings, cellTerm, boundary));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BoundaryDestroy(Boundary *boundary)
+{
+  return PetscFree3(boundary->cell, boundary->value, boundary->transmissibility);
+}

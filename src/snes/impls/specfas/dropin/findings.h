@@ -1,0 +1,57 @@
+/* The stages that turn a program's residual and Jacobian into a two-point problem. docs/drop-in.md explains them. */
+#pragma once
+
+#include "dropin/couplings.h"
+#include "dropin/survey.h"
+
+/* What is known of the program so far. Its conductances are those of couplings times kappa(u - elevation) / kappa at the level. */
+typedef struct {
+  Probe     *probe;
+  Survey     survey;
+  Couplings  couplings;
+  SpecFASLaw law;       /* NULL if constant */
+  PetscReal *elevation; /* by own cell and ghost, with mean 0; or NULL */
+  PetscReal *leak;      /* by own cell: the Jacobian's conductance to Dirichlet values; 0 if it has none */
+} Findings;
+
+/* The linear cell term slope * u, which stands for storage and reactions. */
+typedef struct {
+  PetscReal *slope;      /* by own cell */
+  PetscBool *isBoundary; /* by own cell: the Jacobian does not tell its slope apart from its leak */
+  PetscBool  isPresent;  /* on any rank */
+} CellTerm;
+
+/* Dirichlet faces, at most one a cell. The arrays have room for every cell. */
+typedef struct {
+  PetscInt   numFaces;
+  PetscInt  *cell;
+  PetscReal *value, *transmissibility;
+} Boundary;
+
+/* For an unknown that is a total head. *elevation is NULL if none is found. */
+PetscErrorCode RecoverElevation(const Findings *findings, PetscReal **elevation);
+
+/* Tabulates one law for all cells. scatter is how far cells differ from it, in log kappa; *law is NULL if they are too far. */
+PetscErrorCode RecoverLaw(const Findings *findings, const PetscReal elevation[], SpecFASLaw *law, PetscReal *scatter);
+
+/* Splits what the couplings leave of the Jacobian's diagonal into leaks and the cell term. */
+PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, CellTerm *cellTerm);
+/* Takes the slopes from the SNES's present Jacobian. */
+PetscErrorCode CellTermRefresh(CellTerm *cellTerm, const Probe *probe, Vec rowScale);
+PetscErrorCode CellTermAttach(CellTerm *cellTerm, SpecFASProblem problem);
+PetscErrorCode CellTermDestroy(CellTerm *cellTerm);
+
+PetscErrorCode RecoverBoundary(const Findings *findings, const CellTerm *cellTerm, Boundary *boundary);
+PetscErrorCode BoundaryDestroy(Boundary *boundary);
+
+PetscErrorCode SurrogateCreate(const Findings *findings, CellTerm *cellTerm, SpecFASProblem *problem);
+/* The share of cells in which the problem responds as the program does, at a state that recovery did not use. */
+PetscErrorCode SurrogateCheck(Probe *probe, const Survey *survey, SpecFASProblem problem, Vec rowScale, PetscReal *agreement);
+
+/* For an own cell or a ghost. */
+static inline PetscErrorCode FindingsKappa(const Findings *findings, PetscInt cell, PetscReal u, PetscReal *kappa)
+{
+  *kappa = 1;
+  if (!findings->law) return PETSC_SUCCESS;
+  return SpecFASLawEvaluate(findings->law, 0, NULL, findings->elevation ? u - findings->elevation[cell] : u, kappa, NULL);
+}

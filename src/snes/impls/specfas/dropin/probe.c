@@ -1,0 +1,146 @@
+#include <petsc/private/snesimpl.h>
+#include "dropin/probe.h"
+#include "problem/exchange.h"
+
+/* A difference of residuals counts if it keeps about five digits. */
+static const PetscReal roundingLevel = 1e5 * PETSC_MACHINE_EPSILON;
+
+static PetscErrorCode CopyEntries(Vec vec, PetscInt count, PetscReal copy[])
+{
+  const PetscScalar *entries;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(vec, &entries));
+  PetscCall(PetscArraycpy(copy, entries, count));
+  PetscCall(VecRestoreArrayRead(vec, &entries));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ProbeBegin(SNES snes, Vec x, Vec F, Probe *probe)
+{
+  PetscInt n;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetLocalSize(x, &n));
+  *probe = (Probe){.snes = snes, .comm = PetscObjectComm((PetscObject)snes), .numCells = n, .x = x, .isAtStart = PETSC_TRUE};
+  probe->savedFunctionCount = snes->nfuncs;
+  PetscCall(VecGetOwnershipRange(x, &probe->firstCell, NULL));
+  PetscCall(PetscMalloc5(n, &probe->start, n, &probe->startResidual, n, &probe->state, n, &probe->nudge, n, &probe->nudgedResidual));
+  PetscCall(CopyEntries(x, n, probe->start));
+  PetscCall(CopyEntries(F, n, probe->startResidual));
+  PetscCall(VecDuplicate(x, &probe->stateVec));
+  PetscCall(VecDuplicate(F, &probe->residualVec));
+  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ComputeResidual(Probe *probe, Vec state)
+{
+  PetscFunctionBegin;
+  PetscCall(SNESComputeFunction(probe->snes, state, probe->residualVec));
+  probe->isAtStart         = (PetscBool)(state == probe->x);
+  probe->jacobianIsAtStart = PETSC_FALSE;
+  probe->numResiduals++;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ComputeJacobian(Probe *probe, Vec state)
+{
+  SNES           snes        = probe->snes;
+  const PetscInt jacobianLag = snes->lagjacobian, preconditionerLag = snes->lagpreconditioner;
+
+  PetscFunctionBegin;
+  snes->lagjacobian = snes->lagpreconditioner = 1;
+  PetscCall(SNESComputeJacobian(snes, state, snes->jacobian, snes->jacobian_pre));
+  snes->lagjacobian       = jacobianLag;
+  snes->lagpreconditioner = preconditionerLag;
+  probe->hasJacobian      = PETSC_TRUE;
+  probe->numJacobians++;
+
+  /* The solver meets an error at x again when it evaluates the Jacobian itself. */
+  PetscCall(AnyRank(probe->comm, &snes->jacobiandomainerror));
+  probe->jacobianIsAtStart  = (PetscBool)(state == probe->x && !snes->jacobiandomainerror);
+  snes->jacobiandomainerror = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ProbeJacobian(Probe *probe)
+{
+  return ComputeJacobian(probe, probe->stateVec);
+}
+
+PetscErrorCode ProbeJacobianAtStart(Probe *probe)
+{
+  PetscFunctionBegin;
+  if (!probe->isAtStart) PetscCall(ComputeResidual(probe, probe->x));
+  if (!probe->jacobianIsAtStart) PetscCall(ComputeJacobian(probe, probe->x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ProbeEnd(Probe *probe)
+{
+  PetscFunctionBegin;
+  /* A lagging solver may use the matrices as it finds them. */
+  if (probe->hasJacobian && probe->snes->lagjacobian != 1) PetscCall(ProbeJacobianAtStart(probe));
+  if (!probe->isAtStart) PetscCall(ComputeResidual(probe, probe->x));
+  probe->snes->nfuncs = probe->savedFunctionCount;
+  PetscCall(PetscFPTrapPop());
+  PetscCall(VecDestroy(&probe->stateVec));
+  PetscCall(VecDestroy(&probe->residualVec));
+  PetscCall(PetscFree5(probe->start, probe->startResidual, probe->state, probe->nudge, probe->nudgedResidual));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void ProbeSetLevel(Probe *probe, PetscReal level)
+{
+  for (PetscInt c = 0; c < probe->numCells; c++) probe->state[c] = level;
+}
+
+void ProbeNudgeHalf(Probe *probe, PetscReal size)
+{
+  for (PetscInt c = 0; c < probe->numCells; c++) {
+    /* Multiples of the golden ratio, squared so that no stride of a grid repeats the pattern. */
+    const uint64_t hash = (uint64_t)(probe->firstCell + c) * UINT64_C(0x9E3779B97F4A7C15);
+
+    probe->nudge[c] = (hash * (uint64_t)(probe->firstCell + c)) >> 63 ? size : 0;
+  }
+}
+
+static PetscErrorCode Evaluate(Probe *probe, SpecFASProblem standIn, PetscBool nudged, PetscReal residual[])
+{
+  PetscScalar *state;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayWrite(probe->stateVec, &state));
+  for (PetscInt c = 0; c < probe->numCells; c++) state[c] = probe->state[c] + (nudged ? probe->nudge[c] : 0);
+  PetscCall(VecRestoreArrayWrite(probe->stateVec, &state));
+  if (standIn) PetscCall(SpecFASProblemComputeResidual(standIn, probe->stateVec, probe->residualVec));
+  else PetscCall(ComputeResidual(probe, probe->stateVec));
+  PetscCall(CopyEntries(probe->residualVec, probe->numCells, residual));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ProbeResidual(Probe *probe, PetscReal residual[])
+{
+  return Evaluate(probe, NULL, PETSC_FALSE, residual);
+}
+
+PetscErrorCode ProbeResponse(Probe *probe, SpecFASProblem standIn, PetscReal response[])
+{
+  PetscFunctionBegin;
+  PetscCall(Evaluate(probe, standIn, PETSC_FALSE, response));
+  PetscCall(Evaluate(probe, standIn, PETSC_TRUE, probe->nudgedResidual));
+  for (PetscInt c = 0; c < probe->numCells; c++) {
+    const PetscReal change = PetscAbsReal(probe->nudgedResidual[c] - response[c]);
+
+    response[c] = probe->nudge[c] != 0 || change < roundingLevel * PetscAbsReal(response[c]) ? 0 : change;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ProbeReduce(const Probe *probe, MPI_Op operation, PetscInt count, PetscReal values[])
+{
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, (PetscMPIInt)count, MPIU_REAL, operation, probe->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,193 @@
+#include "dropin/recovery.h"
+#include "dropin/findings.h"
+
+static const PetscReal leastAgreement = 0.8;
+static const PetscReal sharedScatter  = 0.02; /* up to here the cells plainly share one law */
+
+struct _n_Recovery {
+  Survey   survey;
+  CellTerm cellTerm;
+  PetscInt numSolves, numResiduals, numJacobians;
+};
+
+/* Reads the Jacobian that the SNES holds. */
+static PetscErrorCode ReadJacobian(Model model, Findings *findings)
+{
+  PetscScalar *scale;
+  Mat          matrix;
+
+  PetscFunctionBegin;
+  PetscCall(SNESGetJacobian(findings->probe->snes, NULL, &matrix, NULL, NULL));
+  PetscCall(CouplingsDestroy(&findings->couplings));
+  PetscCall(CouplingsRead(matrix, &findings->couplings));
+  PetscCall(CouplingsBalanceRows(&findings->couplings));
+  if (!model->rowScale) PetscCall(VecDuplicate(findings->probe->x, &model->rowScale));
+  PetscCall(VecGetArrayWrite(model->rowScale, &scale));
+  PetscCall(PetscArraycpy(scale, findings->couplings.scale, findings->probe->numCells));
+  PetscCall(VecRestoreArrayWrite(model->rowScale, &scale));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode BuildProblem(Model model, Findings *findings)
+{
+  CellTerm *cellTerm = &model->recovery->cellTerm;
+
+  PetscFunctionBegin;
+  PetscCall(SpecFASProblemDestroy(&model->problem));
+  PetscCall(CellTermDestroy(cellTerm));
+  PetscCall(SplitDiagonal(findings, model->rowScale, cellTerm));
+  PetscCall(SurrogateCreate(findings, cellTerm, &model->problem));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes the recovered route if the findings' law reproduces the program. */
+static PetscErrorCode TryLaw(Model model, Findings *findings, const char law[])
+{
+  PetscReal agreement;
+
+  PetscFunctionBegin;
+  PetscCall(BuildProblem(model, findings));
+  PetscCall(SurrogateCheck(findings->probe, &findings->survey, model->problem, model->rowScale, &agreement));
+  if (agreement >= leastAgreement) model->route = ROUTE_RECOVERED;
+  PetscCall(PetscSNPrintf(model->reason, sizeof(model->reason), "two-point fluxes with %s match the residual in %s%d%% of the cells", law,
+                          agreement >= leastAgreement ? "" : "only ", (int)(100 * agreement)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Cells that seem to have laws of their own may share one in the head u - elevation. */
+static PetscErrorCode SampleLaw(Findings *findings)
+{
+  PetscReal *elevation = NULL, scatter, shiftedScatter;
+  SpecFASLaw shifted   = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(RecoverLaw(findings, NULL, &findings->law, &scatter));
+  if (scatter > sharedScatter) PetscCall(RecoverElevation(findings, &elevation));
+  if (elevation) PetscCall(RecoverLaw(findings, elevation, &shifted, &shiftedScatter));
+  if (shifted && shiftedScatter < 0.5 * scatter) {
+    PetscCall(SpecFASLawDestroy(&findings->law));
+    findings->law       = shifted;
+    findings->elevation = elevation;
+  } else {
+    PetscCall(SpecFASLawDestroy(&shifted));
+    PetscCall(PetscFree(elevation));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TryTwoPointFluxes(Model model, Findings *findings)
+{
+  Probe *probe = findings->probe;
+
+  PetscFunctionBegin;
+  ProbeSetLevel(probe, findings->survey.level);
+  PetscCall(ProbeResidual(probe, probe->nudgedResidual));
+  PetscCall(ProbeJacobian(probe));
+  PetscCall(ReadJacobian(model, findings));
+  if (model->namesLaw) {
+    findings->law = model->namedLaw;
+    PetscCall(TryLaw(model, findings, "the named law"));
+    findings->law = NULL;
+    if (model->route == ROUTE_RECOVERED) PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(PetscInfo(probe->snes, "%s\n", model->reason));
+  }
+  PetscCall(SampleLaw(findings));
+  if (findings->law) PetscCall(TryLaw(model, findings, findings->elevation ? "a sampled law and elevation" : "a sampled law"));
+  else PetscCall(PetscStrncpy(model->reason, "the cells' conductances follow no common law", sizeof(model->reason)));
+  if (model->namesLaw) PetscCall(PetscStrlcat(model->reason, "; the named law does not fit", sizeof(model->reason)));
+  PetscCall(SpecFASLawDestroy(&findings->law));
+  PetscCall(PetscFree(findings->elevation));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Recover(Model model, Probe *probe)
+{
+  Findings       findings = {.probe = probe};
+  SpecFASLawType type     = SPECFAS_LAW_FUNCTION;
+
+  PetscFunctionBegin;
+  model->route = ROUTE_ALGEBRAIC;
+  if (model->namesLaw) PetscCall(SpecFASLawGetType(model->namedLaw, &type));
+  PetscCall(PetscStrncpy(
+      model->reason, type == SPECFAS_LAW_CONSTANT ? "the named law is constant" : "conductance does not depend on the value of the unknown",
+      sizeof(model->reason)));
+  if (type != SPECFAS_LAW_CONSTANT) PetscCall(SurveyProgram(probe, &findings.survey));
+  model->recovery->survey = findings.survey;
+  PetscCall(PetscMalloc1(probe->numCells, &findings.leak));
+  if (findings.survey.found) PetscCall(TryTwoPointFluxes(model, &findings));
+  if (model->route == ROUTE_ALGEBRAIC) {
+    PetscCall(ProbeJacobianAtStart(probe));
+    PetscCall(ReadJacobian(model, &findings));
+    PetscCall(BuildProblem(model, &findings));
+  }
+  PetscCall(CouplingsDestroy(&findings.couplings));
+  PetscCall(PetscFree(findings.leak));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A program may change its parameters between solves. Checks at solves 2, 4, 8 and so on find that out for next to nothing. */
+static PetscErrorCode IsStale(Model model, Probe *probe, PetscBool *stale)
+{
+  const PetscInt solve     = model->recovery->numSolves;
+  PetscReal      agreement = 1;
+
+  PetscFunctionBegin;
+  if (solve > 1 && (solve & (solve - 1)) == 0 && model->route == ROUTE_RECOVERED) {
+    PetscCall(SurrogateCheck(probe, &model->recovery->survey, model->problem, model->rowScale, &agreement));
+  }
+  *stale = (PetscBool)(!model->problem || agreement < leastAgreement);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Storage changes with the time step and the state. A program that lags its Jacobian has said that this does not matter. */
+static PetscErrorCode RefreshCellTerm(Model model, Probe *probe)
+{
+  CellTerm *cellTerm = &model->recovery->cellTerm;
+  PetscInt  lag;
+
+  PetscFunctionBegin;
+  PetscCall(SNESGetLagJacobian(probe->snes, &lag));
+  if (!cellTerm->isPresent || lag != 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ProbeJacobianAtStart(probe));
+  PetscCall(CellTermRefresh(cellTerm, probe, model->rowScale));
+  PetscCall(CellTermAttach(cellTerm, model->problem));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RecoveryUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations)
+{
+  Probe     probe;
+  PetscBool stale = PETSC_TRUE;
+
+  PetscFunctionBegin;
+  PetscCall(EventBegin(EVENT_RECOVER));
+  if (!model->recovery) PetscCall(PetscNew(&model->recovery));
+  model->recovery->numSolves++;
+  PetscCall(ProbeBegin(snes, x, F, &probe));
+  PetscCall(IsStale(model, &probe, &stale));
+  if (stale) PetscCall(Recover(model, &probe));
+  if (!stale || model->route == ROUTE_RECOVERED) PetscCall(RefreshCellTerm(model, &probe));
+  PetscCall(ProbeEnd(&probe));
+  if (stale) {
+    model->recovery->numResiduals = probe.numResiduals;
+    model->recovery->numJacobians = probe.numJacobians;
+  }
+  model->jacobianIsCurrent = probe.jacobianIsAtStart;
+  *linearizations += probe.numJacobians;
+  PetscCall(EventEnd(EVENT_RECOVER));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RecoveryView(Recovery recovery, PetscViewer viewer)
+{
+  return PetscViewerASCIIPrintf(viewer, "  evaluations to choose it: residual %" PetscInt_FMT ", Jacobian %" PetscInt_FMT "\n",
+                                recovery->numResiduals, recovery->numJacobians);
+}
+
+PetscErrorCode RecoveryDestroy(Recovery *recovery)
+{
+  PetscFunctionBegin;
+  if (*recovery) PetscCall(CellTermDestroy(&(*recovery)->cellTerm));
+  PetscCall(PetscFree(*recovery));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,9 @@
+/* Gives a model the problem of a program that describes none. */
+#pragma once
+
+#include "dropin/model.h"
+
+/* As ModelUpdate(). */
+PetscErrorCode RecoveryUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations);
+PetscErrorCode RecoveryView(Recovery recovery, PetscViewer viewer);
+PetscErrorCode RecoveryDestroy(Recovery *recovery);

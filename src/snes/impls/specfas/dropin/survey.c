@@ -1,0 +1,130 @@
+#include "dropin/survey.h"
+
+static const PetscReal leastChange = 1e-4; /* of log conductance, well above rounding */
+static const PetscReal steepChange = 3;    /* of log conductance */
+static const PetscReal leastShare  = 0.25; /* of the cells that conduct */
+
+typedef struct {
+  PetscReal minimum, maximum, mean;
+  PetscReal scale; /* 0 for a start of zeros, which says nothing of the units */
+} Start;
+
+static PetscErrorCode MeasureStart(const Probe *probe, Start *start)
+{
+  PetscInt size;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetSize(probe->x, &size));
+  PetscCall(VecMin(probe->x, NULL, &start->minimum));
+  PetscCall(VecMax(probe->x, NULL, &start->maximum));
+  PetscCall(VecSum(probe->x, &start->mean));
+  start->mean  = PetscClipInterval(start->mean / (PetscReal)PetscMax(size, 1), start->minimum, start->maximum);
+  start->scale = size ? PetscMax(PetscAbsReal(start->mean), start->maximum - start->minimum) : 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RespondAt(Probe *probe, PetscReal level, PetscReal response[], PetscBool *conducts)
+{
+  PetscReal counts[2] = {0, (PetscReal)probe->numCells};
+
+  PetscFunctionBegin;
+  ProbeSetLevel(probe, level);
+  PetscCall(ProbeResponse(probe, NULL, response));
+  for (PetscInt c = 0; c < probe->numCells; c++) counts[0] += IsPositive(response[c]);
+  PetscCall(ProbeReduce(probe, MPI_SUM, 2, counts));
+  /* Half the cells are nudged, and small grids are mostly boundary. */
+  *conducts = (PetscBool)(counts[0] > 0.05 * counts[1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The typical change of log conductance; 0 unless enough cells change. */
+static PetscErrorCode CompareResponses(const Probe *probe, const PetscReal before[], const PetscReal after[], PetscReal *change)
+{
+  enum { CONDUCTING, CHANGING, RISING, LOG_CHANGE, NUM_SUMS };
+  PetscReal sums[NUM_SUMS] = {0};
+
+  PetscFunctionBegin;
+  for (PetscInt c = 0; c < probe->numCells; c++) {
+    PetscReal ratio;
+
+    if (!IsPositive(before[c]) || !IsPositive(after[c])) continue;
+    sums[CONDUCTING]++;
+    ratio = after[c] / before[c];
+    if (!IsPositive(ratio) || PetscAbsReal(ratio - 1) < leastChange) continue;
+    sums[CHANGING]++;
+    sums[RISING] += ratio > 1;
+    sums[LOG_CHANGE] += PetscLogReal(PetscAbsReal(PetscLogReal(ratio)));
+  }
+  PetscCall(ProbeReduce(probe, MPI_SUM, NUM_SUMS, sums));
+  *change = sums[CHANGING] > leastShare * sums[CONDUCTING] ? PetscExpReal(sums[LOG_CHANGE] / sums[CHANGING]) : 0;
+  if (2 * sums[RISING] < sums[CHANGING]) *change = -*change;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  PetscReal *reference, *response; /* by own cell: at the survey's level, and a step away */
+  PetscBool  hasReference, conducts;
+} Responses;
+
+/* Where kappa vanishes, cells conduct not at all or only through the nudge. From such a level the survey moves on by the step. */
+static PetscErrorCode TryStep(Probe *probe, PetscReal step, Responses *responses, Survey *survey)
+{
+  PetscReal change = 0, beyond = 0;
+
+  PetscFunctionBegin;
+  PetscCall(RespondAt(probe, survey->level + step, responses->response, &responses->conducts));
+  if (!responses->conducts) PetscFunctionReturn(PETSC_SUCCESS);
+  if (responses->hasReference) PetscCall(CompareResponses(probe, responses->reference, responses->response, &change));
+  if (!responses->hasReference || change > steepChange) {
+    survey->level += step;
+    responses->hasReference = PETSC_TRUE;
+    PetscCall(PetscArraycpy(responses->reference, responses->response, probe->numCells));
+    PetscCall(RespondAt(probe, survey->level + step / 4, responses->response, &responses->conducts));
+    PetscCall(CompareResponses(probe, responses->reference, responses->response, &beyond));
+    if (beyond != 0) change = 4 * beyond;
+  }
+  survey->found = (PetscBool)(change != 0);
+  if (survey->found) survey->width = PetscAbsReal(step / change);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The solution's range is unknown. The start's range hints at it, and so does the step that would balance one cell. */
+static PetscErrorCode ChooseRange(const Probe *probe, const Start *start, PetscReal nudge, const PetscReal response[], Survey *survey)
+{
+  PetscReal jump = 0, reach;
+
+  PetscFunctionBegin;
+  for (PetscInt c = 0; c < probe->numCells; c++) {
+    if (IsPositive(response[c])) jump = PetscMax(jump, nudge * PetscAbsReal(probe->startResidual[c]) / response[c]);
+  }
+  PetscCall(ProbeReduce(probe, MPI_MAX, 1, &jump));
+  if (start->minimum > 0) survey->width = PetscMin(survey->width, start->scale);
+  reach           = PetscClipInterval(2 * jump, 100 * survey->width, 1e4 * survey->width) + 2 * (start->maximum - start->minimum);
+  survey->highest = survey->level + reach;
+  survey->lowest  = survey->level - reach;
+  if (start->minimum > 0) survey->lowest = PetscMax(survey->lowest, 0.01 * start->minimum);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SurveyProgram(Probe *probe, Survey *survey)
+{
+  Start     start;
+  PetscReal scale, nudge;
+  Responses responses;
+
+  PetscFunctionBegin;
+  PetscCall(MeasureStart(probe, &start));
+  scale   = start.scale > 0 ? start.scale : 1;
+  nudge   = 1e-3 * scale;
+  *survey = (Survey){.level = start.mean};
+  PetscCall(PetscMalloc2(probe->numCells, &responses.reference, probe->numCells, &responses.response));
+  ProbeNudgeHalf(probe, nudge);
+  PetscCall(RespondAt(probe, survey->level, responses.reference, &responses.hasReference));
+  PetscCall(TryStep(probe, scale / 2, &responses, survey));
+  /* The start may be saturated. And where it gives no scale, the law may be much wider than 1, or so narrow that kappa is lost. */
+  if (!survey->found) PetscCall(TryStep(probe, -scale / 2, &responses, survey));
+  if (!survey->found && start.scale == 0) PetscCall(TryStep(probe, responses.conducts ? 5e3 : -5e-3, &responses, survey));
+  if (survey->found) PetscCall(ChooseRange(probe, &start, nudge, responses.reference, survey));
+  PetscCall(PetscFree2(responses.reference, responses.response));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
