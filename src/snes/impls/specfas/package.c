@@ -1,5 +1,6 @@
 /* Registration with PETSc, whether the library is linked or loaded with -dll_append. */
-#include "package.h"
+#include "host.h"
+#include "solver.h"
 
 PetscClassId  SPECFAS_PROBLEM_CLASSID, SPECFAS_LAW_CLASSID;
 PetscLogEvent SpecFASEvents[NUM_EVENTS];
@@ -34,11 +35,15 @@ PetscErrorCode SpecFASInitializePackage(void)
 {
   PetscFunctionBegin;
   if (initialized) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(HostCheckPetsc());
   initialized = PETSC_TRUE;
   PetscCall(SNESInitializePackage());
   PetscCall(PetscClassIdRegister("SpecFAS Problem", &SPECFAS_PROBLEM_CLASSID));
   PetscCall(PetscClassIdRegister("SpecFAS Law", &SPECFAS_LAW_CLASSID));
   for (int e = 0; e < NUM_EVENTS; e++) PetscCall(PetscLogEventRegister(eventNames[e], SNES_CLASSID, &SpecFASEvents[e]));
+  PetscCall(SNESRegister(SNESSPECFAS, SNESCreate_SpecFAS));
+  PetscCall(SNESLineSearchRegister(SNESLINESEARCHSPECFASHALVING, SNESLineSearchCreate_Halving));
+  PetscCall(SNESLineSearchRegister(SNESLINESEARCHSPECFASKIRCHHOFF, SNESLineSearchCreate_Kirchhoff));
   PetscCall(PetscRegisterFinalize(SpecFASFinalizePackage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

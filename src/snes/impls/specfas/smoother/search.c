@@ -1,0 +1,96 @@
+/* The tuned line search: Kirchhoff's transform cell by cell, and backtracking where the residual must fall or is not finite. */
+#include <petsc/private/linesearchimpl.h>
+#include "smoother/smoother.h"
+#include "tune.h"
+
+/* Steps that give no finite residual are cut apart from the user's limit. */
+enum { MAX_CUTS = 30 };
+
+PetscErrorCode SNESLineSearchFinish(SNESLineSearch search, Smoother smoother, PetscReal scale)
+{
+  PetscFunctionBegin;
+  PetscCall(VecNorm(search->vec_sol, NORM_2, &search->xnorm));
+  PetscCall(VecNorm(search->vec_update, NORM_2, &search->ynorm));
+  search->ynorm *= scale;
+  smoother->stepNorm = search->ynorm;
+  smoother->wasFull  = (PetscBool)(search->lambda == 1);
+  if (search->lambda == 0) PetscCall(SNESLineSearchSetReason(search, SNES_LINESEARCH_FAILED_REDUCT));
+  if (search->monitor) {
+    PetscCall(PetscViewerASCIIAddTab(search->monitor, ((PetscObject)search)->tablevel));
+    PetscCall(PetscViewerASCIIPrintf(search->monitor, "    Line search: step length %g, residual norm %14.12e\n", (double)search->lambda, (double)search->fnorm));
+    PetscCall(PetscViewerASCIISubtractTab(search->monitor, ((PetscObject)search)->tablevel));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Puts the end of a step of this length along newton in vec_sol_new, and its residual in vec_func_new. */
+static PetscErrorCode Try(SNESLineSearch search, Smoother smoother, Vec newton, PetscReal length, PetscReal *norm)
+{
+  const Vec x = search->vec_sol, y = search->vec_update, trial = search->vec_sol_new;
+  PetscBool changedY = PETSC_FALSE, changedTrial = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(VecAXPBY(y, length, 0, newton));
+  smoother->change = 1;
+  if (smoother->limited) PetscCall(SmootherLimitStep(smoother, x, y));
+  /* The checks see the step as it will be taken, which has length 1. */
+  search->lambda = 1;
+  PetscCall(SNESLineSearchPreCheck(search, x, y, &changedY));
+  PetscCall(VecWAXPY(trial, -1, y, x));
+  PetscCall(SNESLineSearchPostCheck(search, x, y, trial, &changedY, &changedTrial));
+  if (changedY && !changedTrial) PetscCall(VecWAXPY(trial, -1, y, x));
+  PetscCall(SmootherBalanceFluxes(smoother, trial, search->vec_func_new));
+  PetscCall(SmootherComputeFunction(smoother->snes, trial, search->vec_func_new, smoother));
+  PetscCall(VecNorm(search->vec_func_new, NORM_2, norm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where the parabola through the squared norms, with Newton's slope at zero, is least; kept between a tenth and a half. */
+static PetscReal Shorten(PetscReal length, PetscReal ratio)
+{
+  const PetscReal least = length * length / (ratio * ratio - 1 + 2 * length);
+
+  return PetscIsInfOrNanReal(ratio) ? length / 4 : PetscClipInterval(least, length / 10, length / 2);
+}
+
+static PetscErrorCode SNESLineSearchApply_Kirchhoff(SNESLineSearch search)
+{
+  Smoother  smoother = NULL;
+  PetscReal length, norm = 0;
+  PetscInt  backtracks = 0;
+  PetscBool accepted   = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(SNESLineSearchGetSmoother(search, &smoother));
+  length = search->damping * smoother->damping;
+  PetscCall(VecCopy(search->vec_update, search->work[0]));
+  for (int cut = 0; cut < MAX_CUTS; cut++) {
+    PetscCall(Try(search, smoother, search->work[0], length, &norm));
+    accepted = (PetscBool)(!PetscIsInfOrNanReal(norm) && (!smoother->monotone || norm <= (1 - 1e-4 * length) * search->fnorm));
+    if (accepted || (!PetscIsInfOrNanReal(norm) && backtracks++ >= smoother->options.maxBacktracks)) break;
+    length = Shorten(length, norm / search->fnorm);
+  }
+  search->lambda = accepted ? length : 0;
+  if (accepted) {
+    PetscCall(VecCopy(search->vec_sol_new, search->vec_sol));
+    PetscCall(VecCopy(search->vec_func_new, search->vec_func));
+    search->fnorm = norm;
+  } else PetscCall(VecCopy(search->work[0], search->vec_update));
+  PetscCall(SNESLineSearchFinish(search, smoother, 1));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SNESLineSearchSetUp_Kirchhoff(SNESLineSearch search)
+{
+  PetscFunctionBegin;
+  if (!search->nwork) PetscCall(VecDuplicateVecs(search->vec_sol, search->nwork = 1, &search->work));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SNESLineSearchCreate_Kirchhoff(SNESLineSearch search)
+{
+  PetscFunctionBegin;
+  search->ops->apply = SNESLineSearchApply_Kirchhoff;
+  search->ops->setup = SNESLineSearchSetUp_Kirchhoff;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
