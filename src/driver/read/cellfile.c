@@ -1,0 +1,120 @@
+#include "read/cellfile.h"
+#include "read/deck.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void CellFileFree(CellFile *file)
+{
+  for (int a = 0; a < 3; a++) {
+    free(file->arrays[a]);
+    file->arrays[a] = NULL;
+  }
+}
+
+/* Stores as many numbers as the arrays hold, and counts them all. */
+static bool ReadNumbers(Reader *reader, Scanner *scanner, CellFile *file, double *count, bool *hasSlash)
+{
+  const Token *token    = &scanner->token;
+  const size_t numCells = CellFileCountCells(file);
+  const int    room     = file->kind == CELL_FILE_ACTIVE ? 1 : 3;
+  size_t       cell     = 0;
+  int          array    = 0;
+
+  for (; token->type != TOKEN_END; ScannerAdvance(scanner)) {
+    if (token->type == TOKEN_SLASH) {
+      *hasSlash = true;
+      continue;
+    }
+    if (token->type != TOKEN_NUMBER) return CellFileRefuseItem(reader, scanner);
+    *count += token->repeat;
+    if (*count > room * (double)numCells) continue;
+    for (size_t copies = (size_t)token->repeat; copies; copies--) {
+      if (!cell && !CellFileAllocate(reader, file, array)) return false;
+      file->arrays[array][cell] = token->value;
+      if (++cell < numCells) continue;
+      cell = 0;
+      array++;
+    }
+  }
+  return true;
+}
+
+/* A header such as kx,ky,kz above one row a cell, which would otherwise be taken for the arrays in turn. */
+static bool HasColumns(Scanner scanner)
+{
+  static const char *const firstNames[] = {"kx", "kx*", "permx", "permx*", "perm_x", "k_x", NULL};
+  static const char *const nextNames[]  = {"ky", "ky*", "permy", "permy*", "perm_y", "k_y", NULL};
+  int                      columns      = 0;
+
+  if (TokenFind(&scanner.token, firstNames) < 0) return false;
+  ScannerAdvance(&scanner);
+  if (TokenFind(&scanner.token, nextNames) < 0) return false;
+  ScannerSkipLine(&scanner);
+  do {
+    columns++;
+    ScannerAdvance(&scanner);
+  } while (scanner.token.type != TOKEN_END && !scanner.token.startsLine);
+  return columns == 2 || columns == 3;
+}
+
+static bool CheckCount(Reader *reader, const Scanner *scanner, const CellFile *file, double count, size_t titleLines)
+{
+  const double numCells   = (double)CellFileCountCells(file);
+  const bool   several    = file->kind == CELL_FILE_PERMEABILITY;
+  char         others[80] = "", title[80] = "";
+
+  if (count == numCells) return true;
+  if (scanner->decimalCommaLine) return ScannerRefuseDecimalComma(scanner, reader);
+  if (several && count == 3 * numCells) return true;
+  if (several && count == 2 * numCells && file->dim == 2) {
+    ReaderNotice(reader, "it holds two values a cell, taken as all kx and then all ky");
+    return true;
+  }
+  if (several) (void)snprintf(others, sizeof(others), " (or %.0f for kx, ky and kz in turn)", 3 * numCells);
+  if (titleLines) (void)snprintf(title, sizeof(title), " below %zu line%s of text", titleLines, titleLines > 1 ? "s" : "");
+  return ReaderFail(reader, "%s%s: expected %.0f values%s for a grid of %zu x %zu x %zu cells, found %.15g%s", scanner->path,
+                    count || titleLines ? "" : " is empty", numCells, others, file->shape[0], file->shape[1], file->shape[2], count, title);
+}
+
+static bool ReadBare(Reader *reader, Scanner *scanner, CellFile *file)
+{
+  Scanner      top        = *scanner;
+  const Token  title      = top.token;
+  const size_t titleLines = ScannerSkipTitle(scanner);
+  double       count      = 0;
+  bool         hasSlash   = false;
+
+  if (HasColumns(top))
+    return ScannerFail(&top, reader, "kx and ky stand in columns; list all kx, then all ky, then all kz, without this header");
+  if (!ReadNumbers(reader, scanner, file, &count, &hasSlash)) return false;
+  ScannerAdvance(&top);
+  if (hasSlash && TokenIsKeyword(&title) && top.token.type != TOKEN_WORD)
+    return ReaderFail(reader, "%s holds the keyword " TOKEN_FORMAT " but no %s", top.path, TOKEN_ARGUMENTS(title),
+                      CellFileArrayNames(file)[0]);
+  return CheckCount(reader, scanner, file, count, titleLines);
+}
+
+/* A file that stops after PERMY is more likely cut short than meant so. */
+static bool CheckArrays(Reader *reader, const char *path, const CellFile *file)
+{
+  if (!file->arrays[0])
+    return ReaderFail(reader, "%s gives no %s: expected %zu values, found 0", path, CellFileArrayNames(file)[0], CellFileCountCells(file));
+  if (file->dim == 3 && file->arrays[1] && !file->arrays[2])
+    return ReaderFail(reader, "%s gives PERMX and PERMY but no PERMZ; give PERMX alone, or all three", path);
+  if (file->arrays[2] && !file->arrays[1]) ReaderNotice(reader, "it gives no PERMY, so ky = kx");
+  return true;
+}
+
+bool CellFileRead(Reader *reader, const char *path, CellFile *file)
+{
+  char   *text = TextLoad(reader, path);
+  Scanner scanner;
+  bool    read;
+
+  if (!text) return false;
+  ScannerStart(&scanner, path, text);
+  read = DeckRecognize(scanner) ? DeckRead(reader, &scanner, file) : ReadBare(reader, &scanner, file);
+  free(text);
+  return read && CheckArrays(reader, path, file);
+}

@@ -1,0 +1,100 @@
+#include "read/table.h"
+#include "read/scanner.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+void TableFree(Table *table)
+{
+  free(table->head);
+  free(table->kappa);
+  *table = (Table){0};
+}
+
+static bool IsRowEnd(const Token *token)
+{
+  return token->type == TOKEN_END || token->type == TOKEN_SLASH;
+}
+
+/* Leaves the scanner at the start of the next row, and start at the start of this one. */
+static bool ReadRow(Reader *reader, Scanner *scanner, const Scanner *start, double row[2])
+{
+  const Token *token    = &scanner->token;
+  size_t       count    = 0;
+  bool         hasPoint = false, hasComma = false;
+
+  do {
+    hasPoint = hasPoint || memchr(token->text, '.', (size_t)token->length);
+    hasComma = hasComma || token->text[token->length] == ',' || memchr(token->text, ',', (size_t)token->length);
+    if (token->type != TOKEN_NUMBER || token->repeat != 1 || !isfinite(token->value))
+      return ScannerFail(scanner, reader, TOKEN_FORMAT " is not a finite number%s", TOKEN_ARGUMENTS(*token),
+                         token->type == TOKEN_QUOTED && hasComma ? "; write a decimal point, not a decimal comma" : "");
+    if (count < 2) row[count] = token->value;
+    count++;
+    ScannerAdvance(scanner);
+  } while (!IsRowEnd(token) && !token->startsLine);
+  if (count == 2) return true;
+  return ScannerFail(start, reader, "expected 2 numbers, h and kappa, found %zu%s", count,
+                     count > 2 && hasComma && !hasPoint ? "; write a decimal point, not a decimal comma" : "");
+}
+
+static bool AppendRow(Reader *reader, const Scanner *start, const double row[2], Table *table)
+{
+  const size_t n = table->numRows;
+
+  if (row[1] < 0) return ScannerFail(start, reader, "kappa is %g, but cannot be negative", row[1]);
+  if (n && (row[0] == table->head[n - 1] || (n > 1 && (row[0] > table->head[n - 1]) != (table->head[1] > table->head[0]))))
+    return ScannerFail(start, reader, "the table is out of order: h = %.15g follows %.15g, but must rise, or fall, in every row", row[0],
+                       table->head[n - 1]);
+  table->head[n]  = row[0];
+  table->kappa[n] = row[1];
+  table->numRows++;
+  return true;
+}
+
+static void Reverse(size_t count, double values[])
+{
+  for (size_t i = 0; i < count / 2; i++) {
+    const double first = values[i];
+
+    values[i]             = values[count - 1 - i];
+    values[count - 1 - i] = first;
+  }
+}
+
+static bool ReadRows(Reader *reader, Scanner *scanner, Table *table)
+{
+  while (scanner->token.type != TOKEN_END) {
+    const Scanner start  = *scanner;
+    double        row[2] = {0, 0};
+
+    if (start.token.type == TOKEN_SLASH) ScannerAdvance(scanner);
+    else if (!ReadRow(reader, scanner, &start, row) || !AppendRow(reader, &start, row, table)) return false;
+  }
+  if (table->numRows < 2)
+    return ReaderFail(reader, "%s: expected at least 2 rows of h and kappa, found %zu", scanner->path, table->numRows);
+  if (table->head[1] < table->head[0]) {
+    Reverse(table->numRows, table->head);
+    Reverse(table->numRows, table->kappa);
+  }
+  return true;
+}
+
+bool TableRead(Reader *reader, const char *path, Table *table)
+{
+  char   *text     = TextLoad(reader, path);
+  size_t  numLines = 1;
+  Scanner scanner;
+  bool    read;
+
+  if (!text) return false;
+  for (const char *c = text; *c; c++) numLines += *c == '\n';
+  table->head  = calloc(numLines, sizeof(double));
+  table->kappa = calloc(numLines, sizeof(double));
+  ScannerStart(&scanner, path, text);
+  ScannerSkipTitle(&scanner);
+  read = table->head && table->kappa ? ReadRows(reader, &scanner, table) : ReaderFail(reader, "%s does not fit in memory", path);
+  free(text);
+  return read;
+}
