@@ -1,0 +1,68 @@
+#include "run.h"
+
+#include <signal.h>
+
+static const char help[] = "specfas-solve solves -div(K0 kappa(h) grad p) = f on a Cartesian grid or a mesh, with any type of SNES.\n"
+                           "For example: specfas-solve -problem richards-loam -snes_monitor -solution_file loam.vtu\n"
+                           "The exit status is 0 if it converged, 2 if it did not, and 1 for bad input.\n";
+
+/* With a problem, -help goes on to the solve, which lists the options of the nested solvers as they are set up. */
+static PetscErrorCode Help(Run *run, PetscBool *isAll)
+{
+  static const char *const describing[] = {"-problem", "-grid_cells", "-dm_plex_filename", "-sweep"};
+  PetscBool                given        = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsHasHelp(NULL, isAll));
+  if (!*isAll) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(OptionsPrintHelp());
+  for (size_t o = 0; o < PETSC_STATIC_ARRAY_LENGTH(describing) && !given; o++)
+    PetscCall(PetscOptionsHasName(NULL, NULL, describing[o], &given));
+  *isAll = given ? PETSC_FALSE : PETSC_TRUE;
+  if (given) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolverCreateSNES(&run->solver, NULL));
+  PetscCall(SNESSetFromOptions(run->solver.snes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Start(int argc, char **argv, Run *run, int *status)
+{
+  PetscBool helpIsAll;
+
+  PetscFunctionBegin;
+  PetscCall(OptionNamesCreate(&run->names));
+  PetscCall(OptionsWarnOfStrayArguments(argc, argv));
+  PetscCall(SpecFASInitializePackage());
+  PetscCall(Help(run, &helpIsAll));
+  if (!helpIsAll) PetscCall(RunAll(run, status));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* No PetscCall() here: in main() it would abort on an error. */
+int main(int argc, char **argv)
+{
+  static Run run;
+  int        status = EXIT_CONVERGED;
+
+  MPI_Init(&argc, &argv);
+  FailureInitialize();
+  if (FailureShare(PetscInitialize(&argc, &argv, NULL, help))) {
+    FailureReport();
+    status = EXIT_BAD_INPUT;
+  } else {
+    /* PETSc would answer these with a traceback. */
+    (void)signal(SIGTERM, SIG_DFL);
+    (void)signal(SIGPIPE, SIG_DFL);
+    if (FailureShare(Start(argc, argv, &run, &status))) {
+      FailureReport();
+      status = EXIT_BAD_INPUT;
+    }
+    if (FailureShare(RunDestroy(&run)) || FailureShare(PetscFinalize())) {
+      FailureReport();
+      status = EXIT_BAD_INPUT;
+    }
+  }
+  FailureFinalize();
+  MPI_Finalize();
+  return status;
+}

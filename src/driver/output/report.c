@@ -1,0 +1,102 @@
+#include "output/report.h"
+
+/* The length of the well-formed UTF-8 sequence at the start of text, or 0. */
+static int MeasureCharacter(const unsigned char *text)
+{
+  const int           length  = text[0] < 0x80 ? 1 : text[0] < 0xC2 ? 0 : text[0] < 0xE0 ? 2 : text[0] < 0xF0 ? 3 : text[0] < 0xF5 ? 4 : 0;
+  const unsigned char lowest  = text[0] == 0xE0   ? 0xA0
+                                : text[0] == 0xF0 ? 0x90
+                                                  : 0x80,
+                      highest = text[0] == 0xED   ? 0x9F
+                                : text[0] == 0xF4 ? 0x8F
+                                                  : 0xBF;
+
+  if (length > 1 && (text[1] < lowest || text[1] > highest)) return 0;
+  for (int i = 2; i < length; i++) {
+    if ((text[i] & 0xC0) != 0x80) return 0;
+  }
+  return length;
+}
+
+/* A byte that is not UTF-8 is taken for Latin-1. Some readers of lines split them at U+0085, U+2028 and U+2029 too. */
+static void WriteText(FILE *stream, const char text[])
+{
+  (void)fputc('"', stream);
+  for (const unsigned char *next = (const unsigned char *)text; *next;) {
+    const int length = MeasureCharacter(next);
+
+    if (*next == '"' || *next == '\\') (void)fprintf(stream, "\\%c", *next);
+    else if (*next < ' ' || !length) (void)fprintf(stream, "\\u%04x", *next);
+    else if (next[0] == 0xC2 && next[1] == 0x85) (void)fputs("\\u0085", stream);
+    else if (next[0] == 0xE2 && next[1] == 0x80 && (next[2] | 1) == 0xA9) (void)fprintf(stream, "\\u202%d", next[2] - 0xA0);
+    else (void)fwrite(next, 1, (size_t)length, stream);
+    next += length ? length : 1;
+  }
+  (void)fputc('"', stream);
+}
+
+static void WriteTextMember(FILE *stream, const char key[], const char text[])
+{
+  if (!text) return;
+  (void)fprintf(stream, ", \"%s\": ", key);
+  WriteText(stream, text);
+}
+
+/* JSON has no NaN or infinity. A line for bad input has the same keys as any other. */
+static void WriteNumbers(FILE *stream, const Result *given, int ranks)
+{
+  const Result result = given ? *given : (Result){0};
+  const struct {
+    const char *key;
+    double      value;
+  } numbers[] = {{"cells", (double)result.cells},
+                 {"levels", (double)result.levels},
+                 {"iterations", (double)result.iterations},
+                 {"fine_linearizations", (double)result.fineLinearizations},
+                 {"fine_linear_iterations", (double)result.fineLinearIterations},
+                 {"eigensolves", (double)result.eigensolves},
+                 {"residual_norm", result.residualNorm},
+                 {"build_seconds", result.buildSeconds},
+                 {"setup_seconds", result.setupSeconds},
+                 {"solve_seconds", result.solveSeconds},
+                 {"peak_memory_bytes", result.peakMemory},
+                 {"p_min", result.minimum},
+                 {"p_max", result.maximum},
+                 {"p_mean", result.mean},
+                 {"total_source", result.source},
+                 {"boundary_inflow", result.inflow},
+                 {"boundary_outflow", result.outflow},
+                 {"mass_balance_error", result.imbalance}};
+
+  (void)fprintf(stream, ", \"ranks\": %d", ranks);
+  for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(numbers); n++) {
+    if (given && isfinite(numbers[n].value)) (void)fprintf(stream, ", \"%s\": %.17g", numbers[n].key, numbers[n].value);
+    else (void)fprintf(stream, ", \"%s\": null", numbers[n].key);
+  }
+}
+
+/* Lines of bad points alone do not replace an older report. */
+PetscErrorCode ReportWrite(OutputFile *file, const Sweep *sweep, const ReportLine *line)
+{
+  const Result *result = line->result;
+  FILE         *stream = file->stream;
+  PetscMPIInt   ranks;
+
+  PetscFunctionBegin;
+  if (!stream) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+  (void)fprintf(stream, "{\"converged\": %s", result && result->reason > 0 ? "true" : "false");
+  WriteTextMember(stream, "reason", result ? SNESConvergedReasons[result->reason] : "BAD_INPUT");
+  WriteNumbers(stream, result, ranks);
+  WriteTextMember(stream, "solution_file", line->solutionFile);
+  WriteTextMember(stream, "error", line->error);
+  for (PetscInt axis = 0; axis < sweep->numAxes; axis++) {
+    (void)fputs(axis ? ", " : ", \"options\": {", stream);
+    WriteText(stream, sweep->axes[axis].name);
+    (void)fputs(": ", stream);
+    WriteText(stream, SweepValue(sweep, axis, line->point));
+  }
+  (void)fputs(sweep->numAxes ? "}}\n" : "}\n", stream);
+  PetscCall(result || !file->replaces ? OutputCommit(file) : OutputFlush(file));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

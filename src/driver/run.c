@@ -1,0 +1,199 @@
+#include "run.h"
+#include "output/solution.h"
+
+enum {
+  CELLS             = 1,
+  PERMEABILITY_FILE = 2,
+  REGIONS           = 4,
+  PERMEABILITY      = 8,
+  BOUNDARY          = 16,
+  LAWS              = 32,
+  FLOW              = 64,
+  SOLVER            = 128,
+  EVERYTHING        = 255
+};
+
+/* The first pattern that fits decides. Any other option is the solver's, and is read again at every point.
+   A grid's boundary faces carry K0 too. */
+static const struct {
+  const char *pattern;
+  unsigned    parts;
+} invalidates[] = {{"problem", EVERYTHING},
+                   {"grid_*", EVERYTHING},
+                   {"dm_*", EVERYTHING},
+                   {"petscpartitioner_*", EVERYTHING},
+                   {"active_file", EVERYTHING},
+                   {"perm_file", PERMEABILITY_FILE | PERMEABILITY | BOUNDARY},
+                   {"perm", PERMEABILITY | BOUNDARY},
+                   {"perm_*", PERMEABILITY | BOUNDARY},
+                   {"region_*_layers", REGIONS | PERMEABILITY | BOUNDARY | LAWS},
+                   {"region_*_perm", PERMEABILITY | BOUNDARY},
+                   {"region_*", LAWS},
+                   {"kappa_*", LAWS},
+                   {"dirichlet_*", BOUNDARY},
+                   {"inflow_*", BOUNDARY},
+                   {"source", FLOW},
+                   {"source_*", FLOW},
+                   {"gravity", FLOW},
+                   {"face_average", FLOW},
+                   {"snes_type", SOLVER}};
+
+static unsigned FindChanges(const Sweep *sweep, PetscInt point)
+{
+  unsigned parts = point ? 0 : EVERYTHING;
+
+  for (PetscInt axis = 0; point && axis < sweep->numAxes; axis++) {
+    if (!strcmp(SweepValue(sweep, axis, point), SweepValue(sweep, axis, point - 1))) continue;
+    for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(invalidates); i++) {
+      if (!OptionNameMatches(sweep->axes[axis].name, invalidates[i].pattern, NULL)) continue;
+      parts |= invalidates[i].parts;
+      break;
+    }
+  }
+  return parts;
+}
+
+static PetscErrorCode BuildPart(Run *run, const Preset *preset, unsigned part)
+{
+  Domain *domain = &run->domain;
+
+  PetscFunctionBegin;
+  if (part == CELLS) {
+    PetscCall(SolverDestroy(&run->solver));
+    PetscCall(DomainDestroy(domain));
+    PetscCall(DomainCreate(preset, domain));
+  }
+  if (part == PERMEABILITY_FILE) PetscCall(DomainReadPermeability(domain));
+  if (part == REGIONS) PetscCall(DomainSetRegions(domain, &run->names));
+  if (part == PERMEABILITY) PetscCall(DomainSetPermeability(domain, preset));
+  if (part == BOUNDARY) PetscCall(DomainSetBoundary(domain, preset, &run->names));
+  if (part == LAWS) PetscCall(DomainSetLaws(domain, preset, &run->names));
+  if (part == FLOW) PetscCall(DomainSetFlow(domain, preset));
+  if (part == SOLVER) PetscCall(SNESDestroy(&run->solver.snes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A part that fails stays stale, with those after it, for the next point. */
+static PetscErrorCode Build(Run *run, double *seconds)
+{
+  const double start = MPI_Wtime();
+  Preset       preset;
+
+  PetscFunctionBegin;
+  PetscCall(PresetFromOptions(&preset));
+  for (unsigned part = CELLS; part <= SOLVER; part *= 2) {
+    if (run->stale & part) CallTogether(BuildPart(run, &preset, part));
+    run->stale &= ~part;
+  }
+  PetscCall(SecondsSince(start, seconds));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* name stays empty without -solution_file. */
+static PetscErrorCode NameSolution(const Run *run, PetscInt point, const char suffix[], char name[PETSC_MAX_PATH_LEN])
+{
+  const char *path = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(OptionGetText("-solution_file", &path));
+  if (!path) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SweepNameFile(&run->sweep, point, path, suffix, name));
+  PetscCall(SolutionCheckFile(name, &run->names));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolvePoint(Run *run, PetscInt point, Result *result)
+{
+  char name[PETSC_MAX_PATH_LEN];
+
+  PetscFunctionBegin;
+  run->stale |= FindChanges(&run->sweep, point);
+  PetscCall(SweepSetOptions(&run->sweep, point));
+  PetscCall(NameSolution(run, point, "", name));
+  PetscCall(Build(run, &result->buildSeconds));
+  run->stale |= SOLVER; /* if an error leaves the SNES midway */
+  PetscCall(SolverSolve(&run->solver, &run->domain, run->fromPrevious, result));
+  run->stale &= ~(unsigned)SOLVER;
+  PetscCall(SummaryPrint(result));
+  if (result->reason < 0) PetscCall(SpecFASProblemViewDiagnosis(run->domain.problem, run->solver.solution, PETSC_VIEWER_STDOUT_WORLD));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SavePoint(const Run *run, PetscInt point, char name[PETSC_MAX_PATH_LEN])
+{
+  const bool converged = run->results[point].reason > 0;
+
+  PetscFunctionBegin;
+  if (!converged && !run->keepUnconverged) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(NameSolution(run, point, converged ? "" : "-unconverged", name));
+  if (name[0]) PetscCall(SolutionWrite(name, &run->domain, &run->solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RunPoint(Run *run, PetscInt point, int *status)
+{
+  Result    *result                   = &run->results[point];
+  ReportLine line                     = {.point = point};
+  char       name[PETSC_MAX_PATH_LEN] = "";
+
+  PetscFunctionBegin;
+  if (run->sweep.numAxes) PetscCall(SummaryPrintProgress(&run->sweep, point));
+  if (FailureShare(SolvePoint(run, point, result))) {
+    *result    = (Result){0};
+    line.error = FailureReport();
+  } else {
+    line.result = result;
+    if (FailureShare(SavePoint(run, point, name))) line.error = FailureReport();
+    else if (name[0]) line.solutionFile = name;
+  }
+  if (line.error) *status = EXIT_BAD_INPUT;
+  else if (result->reason <= 0 && *status == EXIT_CONVERGED) *status = EXIT_NOT_CONVERGED;
+  if (line.result || run->sweep.numAxes) CallTogether(ReportWrite(&run->report, &run->sweep, &line));
+  PetscCall(OptionNamesNoteUse(&run->names));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode OpenReport(Run *run)
+{
+  const char *option = "-report_file", *path = NULL;
+  PetscMPIInt rank;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  PetscCall(OptionGetText(option, &path));
+  if (!path || rank > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(OutputCheck(option, path, &run->names));
+  PetscCall(OutputOpen(option, path, &run->report));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunAll(Run *run, int *status)
+{
+  bool anySolved = false;
+
+  PetscFunctionBegin;
+  PetscCall(SweepFromOptions(&run->sweep, &run->names));
+  PetscCall(OptionGetBool("-sweep_from_previous", &run->fromPrevious));
+  PetscCall(OptionGetBool("-solution_unconverged", &run->keepUnconverged));
+  CallTogether(OpenReport(run));
+  PetscCall(PetscCalloc1(run->sweep.numPoints, &run->results));
+  for (PetscInt point = 0; point < run->sweep.numPoints; point++) {
+    PetscCall(RunPoint(run, point, status));
+    anySolved = anySolved || run->results[point].reason != SNES_CONVERGED_ITERATING;
+  }
+  if (run->sweep.numAxes) PetscCall(SummaryPrintTable(&run->sweep, run->results));
+  if (anySolved) PetscCall(OptionNamesWarnOfUnused(&run->names));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunDestroy(Run *run)
+{
+  PetscFunctionBegin;
+  OutputClose(&run->report);
+  PetscCall(SolverDestroy(&run->solver));
+  PetscCall(DomainDestroy(&run->domain));
+  PetscCall(SweepDestroy(&run->sweep));
+  PetscCall(OptionNamesDestroy(&run->names));
+  PetscCall(PetscFree(run->results));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,143 @@
+#include "solver.h"
+
+/* Stands between a SNES of another type and its Jacobian. */
+typedef struct {
+  PetscErrorCode (*compute)(SNES, Vec, Mat, Mat, void *);
+  void    *context;
+  PetscInt count;
+} JacobianCounter;
+
+static PetscErrorCode CountJacobian(SNES snes, Vec p, Mat J, Mat P, void *context)
+{
+  JacobianCounter *counter = context;
+
+  counter->count++;
+  return counter->compute(snes, p, J, P, counter->context);
+}
+
+/* problem may be NULL, for -help. */
+PetscErrorCode SolverCreateSNES(Solver *solver, SpecFASProblem problem)
+{
+  const char *type  = SNESSPECFAS;
+  PetscBool   reuse = PETSC_TRUE;
+
+  PetscFunctionBegin;
+  PetscCall(OptionGetText("-snes_type", &type));
+  PetscCall(OptionGetBool("-sweep_reuse_aggregates", &reuse));
+  PetscCall(SNESCreate(PETSC_COMM_WORLD, &solver->snes));
+  PetscCall(FailureExplain(SNESSetType(solver->snes, type), "-snes_type"));
+  PetscCall(PetscObjectTypeCompare((PetscObject)solver->snes, SNESSPECFAS, &solver->isSpecFAS));
+  PetscCall(SNESSetTolerances(solver->snes, PETSC_DEFAULT, 1e-8, 0, 200, PETSC_DEFAULT));
+  PetscCall(SNESSpecFASSetReuseAggregates(solver->snes, reuse));
+  if (problem) PetscCall(SNESSpecFASSetProblem(solver->snes, problem));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverDestroy(Solver *solver)
+{
+  PetscFunctionBegin;
+  PetscCall(SNESDestroy(&solver->snes));
+  PetscCall(VecDestroy(&solver->solution));
+  PetscCall(VecDestroy(&solver->previous));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* PETSc takes any number for these, and a tolerance of NaN or above 1 would pass for convergence or forbid it. */
+static PetscErrorCode CheckTolerances(void)
+{
+  static const char *const options[] = {"-snes_rtol", "-snes_atol", "-snes_stol"};
+
+  PetscFunctionBegin;
+  for (size_t o = 0; o < PETSC_STATIC_ARRAY_LENGTH(options); o++) {
+    PetscReal value = 0;
+
+    PetscCall(OptionGetReal(options[o], &value));
+    InputCheck(value >= 0, "%s: %g is negative", options[o], (double)value);
+    InputCheck(o > 0 || value < 1, "%s: %g is not below 1", options[o], (double)value);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(Solver *solver, SpecFASProblem problem, PetscReal initialValue)
+{
+  PetscInt maxIterations;
+
+  PetscFunctionBegin;
+  PetscCall(SpecFASProblemSetReferencePressure(problem, initialValue));
+  PetscCall(SpecFASProblemSetUp(problem));
+  PetscCall(SpecFASProblemViewNotices(problem, PETSC_VIEWER_STDOUT_WORLD));
+  if (!solver->solution) PetscCall(SpecFASProblemCreateVec(problem, &solver->solution));
+  PetscCall(VecSet(solver->solution, initialValue));
+  if (!solver->snes) PetscCall(SolverCreateSNES(solver, problem));
+  PetscCall(FailureExplain(SNESSetFromOptions(solver->snes), "in the solver's options"));
+  PetscCall(SNESGetTolerances(solver->snes, NULL, NULL, NULL, &maxIterations, NULL));
+  InputCheck(maxIterations >= 0, "-snes_max_it: %" PetscInt_FMT " is negative", maxIterations);
+  PetscCall(SNESSetSolution(solver->snes, solver->solution));
+  PetscCall(SNESSetUp(solver->snes));
+  PetscCall(SNESSpecFASUpdateHierarchy(solver->snes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveAndCount(Solver *solver, Result *result)
+{
+  SNES            snes    = solver->snes;
+  JacobianCounter counter = {0};
+
+  PetscFunctionBegin;
+  if (solver->isSpecFAS) {
+    PetscCall(SNESSolve(snes, NULL, solver->solution));
+    PetscCall(SNESSpecFASGetLevels(snes, &result->levels));
+    PetscCall(SNESSpecFASGetCounts(snes, &result->fineLinearizations, &result->fineLinearIterations, &result->eigensolves));
+  } else {
+    PetscCall(SNESGetJacobian(snes, NULL, NULL, &counter.compute, &counter.context));
+    PetscCall(SNESSetJacobian(snes, NULL, NULL, CountJacobian, &counter));
+    PetscCall(SNESSolve(snes, NULL, solver->solution));
+    PetscCall(SNESSetJacobian(snes, NULL, NULL, counter.compute, counter.context));
+    PetscCall(SNESGetLinearSolveIterations(snes, &result->fineLinearIterations));
+    result->fineLinearizations = counter.count;
+    result->levels             = 1;
+  }
+  PetscCall(SNESGetIterationNumber(snes, &result->iterations));
+  PetscCall(SNESGetConvergedReason(snes, &result->reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Stops where a solve from -initial_value would: relative to a good start's own residual, the tolerance may be out of reach. */
+static PetscErrorCode SolveFromPrevious(Solver *solver, SpecFASProblem problem, Result *result)
+{
+  PetscReal atol, rtol, stol, coldNorm;
+  PetscInt  maxIterations, maxEvaluations;
+
+  PetscFunctionBegin;
+  PetscCall(ResultComputeResidualNorm(problem, solver->solution, &coldNorm));
+  PetscCall(VecCopy(solver->previous, solver->solution));
+  PetscCall(SNESGetTolerances(solver->snes, &atol, &rtol, &stol, &maxIterations, &maxEvaluations));
+  if (isfinite(coldNorm))
+    PetscCall(SNESSetTolerances(solver->snes, PetscMax(atol, rtol * coldNorm), 0, stol, maxIterations, maxEvaluations));
+  PetscCall(SolveAndCount(solver, result));
+  PetscCall(SNESSetTolerances(solver->snes, atol, rtol, stol, maxIterations, maxEvaluations));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverSolve(Solver *solver, const Domain *domain, PetscBool fromPrevious, Result *result)
+{
+  PetscReal initialValue = 0;
+  double    start        = MPI_Wtime();
+
+  PetscFunctionBegin;
+  PetscCall(OptionGetReal("-initial_value", &initialValue));
+  PetscCall(CheckTolerances());
+  PetscCall(SetUp(solver, domain->problem, initialValue));
+  PetscCall(SecondsSince(start, &result->setupSeconds));
+
+  start = MPI_Wtime();
+  PetscCall(fromPrevious && solver->previous ? SolveFromPrevious(solver, domain->problem, result) : SolveAndCount(solver, result));
+  PetscCall(SecondsSince(start, &result->solveSeconds));
+
+  if (fromPrevious && result->reason > 0) {
+    if (!solver->previous) PetscCall(VecDuplicate(solver->solution, &solver->previous));
+    PetscCall(VecCopy(solver->solution, solver->previous));
+  }
+  PetscCall(ResultMeasure(domain, solver->solution, result));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
