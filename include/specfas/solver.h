@@ -7,7 +7,13 @@
 #define SNESSPECFAS "specfas"
 
 typedef enum { SNES_SPECFAS_TUNED, SNES_SPECFAS_PAPER } SNESSpecFASVariant;
-typedef enum { SNES_SPECFAS_CYCLE_DEFAULT, SNES_SPECFAS_CYCLE_V, SNES_SPECFAS_CYCLE_W, SNES_SPECFAS_CYCLE_CASCADIC, SNES_SPECFAS_CYCLE_FULL } SNESSpecFASCycle;
+typedef enum {
+  SNES_SPECFAS_CYCLE_DEFAULT,
+  SNES_SPECFAS_CYCLE_V,
+  SNES_SPECFAS_CYCLE_W,
+  SNES_SPECFAS_CYCLE_CASCADIC,
+  SNES_SPECFAS_CYCLE_FULL
+} SNESSpecFASCycle;
 typedef enum { SNES_SPECFAS_NEWTON, SNES_SPECFAS_PICARD } SNESSpecFASLinearization;
 typedef enum { SNES_SPECFAS_LINEAR_SCHUR, SNES_SPECFAS_LINEAR_HYBRID, SNES_SPECFAS_LINEAR_BLOCK } SNESSpecFASLinearSolver;
 SPECFAS_EXTERN const char *const SNESSpecFASVariants[];
@@ -49,5 +55,6 @@ SPECFAS_EXTERN PetscErrorCode SNESSpecFASGetMonitor(SNES snes, PetscViewer *view
 /* What was built, and what it did. */
 SPECFAS_EXTERN PetscErrorCode SNESSpecFASUpdateHierarchy(SNES snes);
 SPECFAS_EXTERN PetscErrorCode SNESSpecFASGetLevelSolvers(SNES snes, PetscInt level, SNES *smoother, KSP *ksp);
-SPECFAS_EXTERN PetscErrorCode SNESSpecFASGetCounts(SNES snes, PetscInt *fineLinearizations, PetscInt *fineLinearIterations, PetscInt *eigensolves);
+SPECFAS_EXTERN PetscErrorCode SNESSpecFASGetCounts(SNES snes, PetscInt *fineLinearizations, PetscInt *fineLinearIterations,
+                                                   PetscInt *eigensolves);
 SPECFAS_EXTERN PetscErrorCode SNESSpecFASCreateAggregateVec(SNES snes, PetscInt level, Vec *aggregates);

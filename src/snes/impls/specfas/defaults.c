@@ -66,9 +66,10 @@ SmootherOptions SolverSmootherOptions(Solver solver, PetscInt depth)
   const Settings       *settings = &solver->settings;
   const Discretization *d        = solver->stages[0].level->discretization;
   const PetscBool       tuned = SolverIsTuned(solver), isCoarsest = (PetscBool)(depth == solver->numLevels - 1);
-  const PetscBool       upwind   = (PetscBool)(tuned ? d->gravity && !d->hasConstantLaw : d->average == SPECFAS_AVERAGE_UPWIND);
-  const PetscBool       hasStart = (PetscBool)(SolverCycle(solver) == SNES_SPECFAS_CYCLE_CASCADIC || SolverCycle(solver) == SNES_SPECFAS_CYCLE_FULL);
-  SmootherOptions       options;
+  const PetscBool       upwind = (PetscBool)(tuned ? d->gravity && !d->hasConstantLaw : d->average == SPECFAS_AVERAGE_UPWIND);
+  const PetscBool       hasStart =
+      (PetscBool)(SolverCycle(solver) == SNES_SPECFAS_CYCLE_CASCADIC || SolverCycle(solver) == SNES_SPECFAS_CYCLE_FULL);
+  SmootherOptions options;
 
   (void)PetscMemzero(&options, sizeof(options)); /* they are compared as bytes */
   options.tuned          = tuned;

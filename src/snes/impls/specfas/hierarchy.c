@@ -23,12 +23,13 @@ PetscErrorCode HierarchyDiscard(Solver solver, Stale what)
 /* A recovered problem has no geometry, but more than four neighbors to a cell give a third dimension away. */
 static PetscErrorCode FindDimension(Solver solver)
 {
-  const Level finest = solver->stages[0].level;
+  const Level finest    = solver->stages[0].level;
   PetscInt64  numHalves = finest->graph->cellStart[finest->graph->numCells];
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &numHalves, 1, MPIU_INT64, MPI_SUM, finest->graph->comm));
-  solver->isThreeDimensional = (PetscBool)(finest->discretization->dim == 3 || (PetscReal)numHalves > 4.5 * (PetscReal)finest->graph->numGlobalCells);
+  solver->isThreeDimensional =
+      (PetscBool)(finest->discretization->dim == 3 || (PetscReal)numHalves > 4.5 * (PetscReal)finest->graph->numGlobalCells);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -92,10 +93,12 @@ static PetscErrorCode CheckSettings(Solver solver)
 
   PetscFunctionBegin;
   PetscCheck(SolverIsTuned(solver) || solver->model->route == ROUTE_DESCRIBED, comm, PETSC_ERR_SUP,
-             "-%ssnes_specfas_variant paper solves a described problem in mixed form, so it cannot use the program's own residual. Use the variant tuned, or SNESSpecFASSetProblem()", prefix);
+             "-%ssnes_specfas_variant paper solves a described problem in mixed form, so it cannot use the program's own residual. Use the "
+             "variant tuned, or SNESSpecFASSetProblem()",
+             prefix);
   PetscCheck(!SolverIsTuned(solver) || solver->settings.fineSolver == SNES_SPECFAS_LINEAR_SCHUR, comm, PETSC_ERR_SUP,
-             "-%ssnes_specfas_fine_linear_solver %s needs the mixed form on the finest level, which only -%ssnes_specfas_variant paper has", prefix,
-             SNESSpecFASLinearSolvers[solver->settings.fineSolver], prefix);
+             "-%ssnes_specfas_fine_linear_solver %s needs the mixed form on the finest level, which only -%ssnes_specfas_variant paper has",
+             prefix, SNESSpecFASLinearSolvers[solver->settings.fineSolver], prefix);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -109,7 +112,8 @@ PetscErrorCode HierarchyUpdate(Solver solver)
   PetscCall(CheckSettings(solver));
   PetscCall(ProblemGetDiscretization(problem, &d));
   if (problem != solver->problem || d->graphState != solver->graphState) SolverMarkStale(solver, STALE_AGGREGATES);
-  if (d->resistanceState != solver->resistanceState) SolverMarkStale(solver, solver->settings.reuseAggregates ? STALE_SPACES : STALE_AGGREGATES);
+  if (d->resistanceState != solver->resistanceState)
+    SolverMarkStale(solver, solver->settings.reuseAggregates ? STALE_SPACES : STALE_AGGREGATES);
   PetscCall(HierarchyDiscard(solver, solver->stale));
   if (!solver->problem) PetscCall(PetscObjectReference((PetscObject)problem));
   solver->problem         = problem;

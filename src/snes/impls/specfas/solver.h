@@ -36,8 +36,8 @@ typedef struct {
   Smoother   smoother;
   Aggregates aggregates;
   Transfer   transfer;
-  PetscReal *local;  /* a local array */
-  PetscReal *scale;  /* two by own cell and ghost */
+  PetscReal *local; /* a local array */
+  PetscReal *scale; /* two by own cell and ghost */
   PetscInt   numEigensolves;
 } Stage;
 
@@ -58,9 +58,8 @@ struct _n_Solver {
   PetscInt         numBuilds;
 
   PetscInt numLinearizations, numLinearIterations; /* on the finest level, in the last solve */
-  PetscInt numLoggedIterations; /* those of them that the SNES has counted */
+  PetscInt numLoggedIterations;                    /* those of them that the SNES has counted */
   PetscInt numEigensolves, numNewEigensolves;      /* made for the last solve, and since */
-
 };
 
 PetscErrorCode SNESCreate_SpecFAS(SNES snes);
@@ -92,6 +91,7 @@ static inline void SolverMarkStale(Solver solver, Stale what)
 static inline PetscErrorCode SolverCheckChoice(Solver solver, const char what[], int choice, int last)
 {
   PetscFunctionBegin;
-  PetscCheck(choice >= 0 && choice <= last, PetscObjectComm((PetscObject)solver->snes), PETSC_ERR_ARG_OUTOFRANGE, "There is no %s %d", what, choice);
+  PetscCheck(choice >= 0 && choice <= last, PetscObjectComm((PetscObject)solver->snes), PETSC_ERR_ARG_OUTOFRANGE, "There is no %s %d", what,
+             choice);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

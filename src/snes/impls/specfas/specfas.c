@@ -1,14 +1,15 @@
 /* The SNES type: its life cycle and its solve. */
 #include "cycle/cycle.h"
 
-static const char citation[] = "@article{LeeHamonCastellettoVassilevskiWhite2020,\n"
-                               "  title   = {Nonlinear multigrid based on local spectral coarsening for heterogeneous diffusion problems},\n"
-                               "  author  = {Chak Shing Lee and Fran{\\c{c}}ois Hamon and Nicola Castelletto and Panayot S. Vassilevski and Joshua White},\n"
-                               "  journal = {Computer Methods in Applied Mechanics and Engineering},\n"
-                               "  year    = {2020},\n"
-                               "  doi     = {10.1016/j.cma.2020.113432}\n"
-                               "}\n";
-static PetscBool  cited      = PETSC_FALSE;
+static const char citation[] =
+    "@article{LeeHamonCastellettoVassilevskiWhite2020,\n"
+    "  title   = {Nonlinear multigrid based on local spectral coarsening for heterogeneous diffusion problems},\n"
+    "  author  = {Chak Shing Lee and Fran{\\c{c}}ois Hamon and Nicola Castelletto and Panayot S. Vassilevski and Joshua White},\n"
+    "  journal = {Computer Methods in Applied Mechanics and Engineering},\n"
+    "  year    = {2020},\n"
+    "  doi     = {10.1016/j.cma.2020.113432}\n"
+    "}\n";
+static PetscBool cited = PETSC_FALSE;
 
 PetscErrorCode SNESQuerySolver(SNES snes, Solver *solver)
 {
@@ -58,7 +59,8 @@ PetscErrorCode SolverFinishIteration(Solver solver, PetscInt iteration, PetscRea
   PetscCall(SNESLogConvergenceHistory(snes, norm, iterations));
   if (PETSC_VERSION_LT(3, 20, 0)) PetscCall(SNESMonitor(snes, iteration, norm));
   if (!snes->reason) PetscUseTypeMethod(snes, converged, iteration, snes->xnorm, stepNorm, norm, &snes->reason, snes->cnvP);
-  if (!snes->reason && iteration >= snes->max_its) snes->reason = snes->normschedule == SNES_NORM_ALWAYS ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITS;
+  if (!snes->reason && iteration >= snes->max_its)
+    snes->reason = snes->normschedule == SNES_NORM_ALWAYS ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITS;
   if (PETSC_VERSION_GE(3, 20, 0)) PetscCall(SNESMonitor(snes, iteration, norm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -84,7 +86,8 @@ static PetscErrorCode SNESSolve_SpecFAS(SNES snes)
   if (!snes->reason) {
     PetscCall(ModelUpdate(solver->model, snes, snes->vec_sol, snes->vec_func, &solver->numLinearizations));
     PetscCall(HierarchyUpdate(solver));
-    for (PetscInt l = 0; l < solver->numLevels; l++) solver->stages[l].smoother->newtonWeight = solver->settings.linearization == SNES_SPECFAS_NEWTON;
+    for (PetscInt l = 0; l < solver->numLevels; l++)
+      solver->stages[l].smoother->newtonWeight = solver->settings.linearization == SNES_SPECFAS_NEWTON;
     PetscCall(SolverIsTuned(solver) ? SolveTuned(solver) : SolvePaper(solver));
   }
   solver->numEigensolves    = solver->numNewEigensolves;

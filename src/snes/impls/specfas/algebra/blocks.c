@@ -21,7 +21,8 @@ PetscErrorCode BlocksAllocate(Blocks *blocks)
 
   PetscFunctionBegin;
   /* One entry more, so that an empty block still has addresses. */
-  PetscCall(PetscMalloc3(blocks->rowStart[n] + 1, &blocks->rows, blocks->columnStart[n] + 1, &blocks->columns, blocks->valueStart[n] + 1, &blocks->values));
+  PetscCall(PetscMalloc3(blocks->rowStart[n] + 1, &blocks->rows, blocks->columnStart[n] + 1, &blocks->columns, blocks->valueStart[n] + 1,
+                         &blocks->values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -97,7 +97,8 @@ PetscErrorCode DenseOrthonormalize(PetscInt m, PetscInt n, PetscReal vectors[], 
   PetscCall(PetscBLASIntCast(5 * (m + n), &workSize));
   PetscCall(BufferGetReals(work, 1, m + workSize, &values));
   PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
-  PetscCallBLAS("LAPACKgesvd", LAPACKgesvd_("O", "N", &rows, &columns, vectors, &rows, values, &unused, &one, &unused, &one, values + m, &workSize, &info));
+  PetscCallBLAS("LAPACKgesvd", LAPACKgesvd_("O", "N", &rows, &columns, vectors, &rows, values, &unused, &one, &unused, &one, values + m,
+                                            &workSize, &info));
   PetscCall(PetscFPTrapPop());
   while (!info && *rank < PetscMin(m, n) && values[*rank] > tolerance) ++*rank;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -24,7 +24,8 @@ static PetscErrorCode WeighFaces(Level level, float weight[])
 }
 
 /* One vertex for each cell with a face, and one edge for each pair of neighbors on this rank and in one region. */
-static PetscErrorCode NetworkCreateOfCells(Graph graph, const float faceWeight[], const PetscInt region[], PetscInt vertexOf[], Network *network)
+static PetscErrorCode NetworkCreateOfCells(Graph graph, const float faceWeight[], const PetscInt region[], PetscInt vertexOf[],
+                                           Network *network)
 {
   PetscInt numVertices = 0, numEdges = 0;
 
@@ -53,7 +54,8 @@ typedef struct {
 } Rounds;
 
 /* A round of grouping, with NetworkMatch() or one of its like. */
-static PetscErrorCode Round(PetscErrorCode (*method)(const Network *, PetscInt, PetscInt[], PetscInt *), PetscInt parameter, Network *network, Rounds *rounds)
+static PetscErrorCode Round(PetscErrorCode (*method)(const Network *, PetscInt, PetscInt[], PetscInt *), PetscInt parameter,
+                            Network *network, Rounds *rounds)
 {
   PetscInt *group, numGroups = 0;
 
@@ -81,7 +83,8 @@ static PetscErrorCode ApplyRounds(Rounds *rounds, PetscInt numCells, PetscInt of
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode GroupCells(Graph graph, const float faceWeight[], const PetscInt region[], PetscInt factor, PetscBool contract, Aggregates aggregates)
+static PetscErrorCode GroupCells(Graph graph, const float faceWeight[], const PetscInt region[], PetscInt factor, PetscBool contract,
+                                 Aggregates aggregates)
 {
   Network  network = {0};
   Rounds   rounds  = {0};
@@ -94,7 +97,8 @@ static PetscErrorCode GroupCells(Graph graph, const float faceWeight[], const Pe
   do {
     before = network.numVertices;
     PetscCall(Round(NetworkMatch, contract ? 3 * factor / (2 * VERTICES_PER_PART) : 0, &network, &rounds));
-  } while (2 * network.numVertices > 3 * VERTICES_PER_PART * numParts && 5 * network.numVertices < 4 * before && rounds.count < MAX_ROUNDS - 2);
+  } while (2 * network.numVertices > 3 * VERTICES_PER_PART * numParts && 5 * network.numVertices < 4 * before &&
+           rounds.count < MAX_ROUNDS - 2);
   PetscCall(Round(NetworkPartition, PetscMin(numParts, network.numVertices / 2), &network, &rounds));
   PetscCall(Round(NetworkAbsorb, factor / 4 + 1, &network, &rounds));
   aggregates->count = network.numVertices;
@@ -117,7 +121,8 @@ PetscErrorCode AggregatesCreate(Level level, PetscInt factor, PetscBool contract
   PetscCall(WeighFaces(level, faceWeight));
   PetscCall(GroupCells(graph, faceWeight, LevelRegions(level), factor, contract, a));
   /* An aggregate keeps to one region, unless regions are so scattered that it could not grow. */
-  if (LevelRegions(level) && a->count > 4 * graph->numCells / factor + 32) PetscCall(GroupCells(graph, faceWeight, NULL, factor, contract, a));
+  if (LevelRegions(level) && a->count > 4 * graph->numCells / factor + 32)
+    PetscCall(GroupCells(graph, faceWeight, NULL, factor, contract, a));
   PetscCall(PetscFree(faceWeight));
   PetscCall(ListGroups(graph->numCells, a->ofCell, a->count, &a->cellStart, &a->cells));
   PetscCall(AggregatesBuildFaces(a, graph));

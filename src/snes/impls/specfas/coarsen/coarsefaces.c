@@ -179,7 +179,8 @@ PetscErrorCode AggregatesBuildFaces(Aggregates aggregates, Graph fine)
   PetscCall(FindCoarseGhosts(aggregates, fine, &numGhosts, &ghostOwners));
   PetscCall(PetscMalloc1(fine->numFaces, &builder.coarseFace));
   PetscCall(PetscCalloc2(fine->numCells, &builder.claim, fine->numCells, &builder.turn));
-  for (PetscInt f = 0; f < fine->numFaces; f++) builder.coarseFace[f] = AggregateAt(&builder, 2 * f) == AggregateAt(&builder, 2 * f + 1) ? -1 : f;
+  for (PetscInt f = 0; f < fine->numFaces; f++)
+    builder.coarseFace[f] = AggregateAt(&builder, 2 * f) == AggregateAt(&builder, 2 * f + 1) ? -1 : f;
   PetscCall(JoinFaces(&builder, aggregates->count + numGhosts));
   PetscCall(NumberOtherFaces(&builder, NumberOwnedFaces(&builder), &numFaces, &faceOwners));
   PetscCall(ListGroups(fine->numFaces, builder.coarseFace, numFaces, &aggregates->halfStart, &aggregates->halves));

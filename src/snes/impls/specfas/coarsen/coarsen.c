@@ -11,12 +11,14 @@ static PetscErrorCode SpacesCreate(Level fine, Aggregates aggregates, const Coar
   PetscCall(PatchCreate(fine, &spaces->patch));
   PetscCall(PetscMalloc1(fine->numLocal - fine->firstFaceFlux + 1, &spaces->diagonal));
   PetscCall(LevelComputeFaceDiagonal(fine, spaces->diagonal));
-  PetscCall(PetscCalloc4(aggregates->count, &spaces->numModes, aggregates->count, &spaces->modes, numFaces, &spaces->length, numFaces + 1, &spaces->recordStart));
+  PetscCall(PetscCalloc4(aggregates->count, &spaces->numModes, aggregates->count, &spaces->modes, numFaces, &spaces->length, numFaces + 1,
+                         &spaces->recordStart));
   for (PetscInt a = 0; a < aggregates->count; a++) spaces->numModes[a] = 1;
   for (PetscInt F = 0; F < numFaces; F++) {
     PetscInt64 numVectors = options->fluxModes > 1 ? 1 + 2 * spaces->numVectors : 1;
 
-    for (PetscInt k = aggregates->halfStart[F]; k < aggregates->halfStart[F + 1]; k++) spaces->length[F] += LevelNumFaceModes(fine, aggregates->halves[k] / 2);
+    for (PetscInt k = aggregates->halfStart[F]; k < aggregates->halfStart[F + 1]; k++)
+      spaces->length[F] += LevelNumFaceModes(fine, aggregates->halves[k] / 2);
     if (options->exactTraces) numVectors += spaces->length[F];
     total += 1 + numVectors * spaces->length[F];
     PetscCall(PetscIntCast(total, &spaces->recordStart[F + 1]));
@@ -46,7 +48,8 @@ FaceRecord SpacesGetRecord(const Spaces *spaces, PetscInt F)
   const PetscInt length = spaces->length[F];
   PetscReal     *record = spaces->records + spaces->recordStart[F];
 
-  return (FaceRecord){length, record, record + 1, spaces->options->exactTraces ? spaces->records + spaces->recordStart[F + 1] - length * length : NULL};
+  return (FaceRecord){length, record, record + 1,
+                      spaces->options->exactTraces ? spaces->records + spaces->recordStart[F + 1] - length * length : NULL};
 }
 
 PetscErrorCode SpacesGetSurface(Spaces *spaces, PetscInt a, Ports *ports)
@@ -62,7 +65,8 @@ PetscErrorCode SpacesGetSurface(Spaces *spaces, PetscInt a, Ports *ports)
   for (PetscInt i = graph->cellStart[a]; i < graph->cellStart[a + 1]; i++) {
     const PetscInt F = graph->cellHalves[i] / 2, side = graph->cellHalves[i] & 1;
 
-    for (PetscInt k = aggregates->halfStart[F]; k < aggregates->halfStart[F + 1]; k++) halves[ports->count++] = aggregates->halves[k] ^ side;
+    for (PetscInt k = aggregates->halfStart[F]; k < aggregates->halfStart[F + 1]; k++)
+      halves[ports->count++] = aggregates->halves[k] ^ side;
   }
   ports->halves = halves;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -92,7 +96,8 @@ static PetscErrorCode LevelCreateOfSpaces(const Spaces *spaces, Level *coarse)
 }
 
 /* Every step but the exchange of traces is local to an aggregate. */
-PetscErrorCode LevelCoarsen(Level fine, Aggregates aggregates, const CoarsenOptions *options, EPS eps, PetscInt *eigensolves, Level *coarse, Transfer *transfer)
+PetscErrorCode LevelCoarsen(Level fine, Aggregates aggregates, const CoarsenOptions *options, EPS eps, PetscInt *eigensolves, Level *coarse,
+                            Transfer *transfer)
 {
   Spaces spaces;
 

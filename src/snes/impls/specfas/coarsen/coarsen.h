@@ -13,4 +13,5 @@ typedef struct {
 } CoarsenOptions;
 
 /* Adds this rank's eigenproblems to *eigensolves. */
-PetscErrorCode LevelCoarsen(Level fine, Aggregates aggregates, const CoarsenOptions *options, EPS eps, PetscInt *eigensolves, Level *coarse, Transfer *transfer);
+PetscErrorCode LevelCoarsen(Level fine, Aggregates aggregates, const CoarsenOptions *options, EPS eps, PetscInt *eigensolves, Level *coarse,
+                            Transfer *transfer);

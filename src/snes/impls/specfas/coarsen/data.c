@@ -24,7 +24,8 @@ static PetscErrorCode RestrictMeans(Transfer transfer, PetscBool byVolume)
     if (a < 0) continue;
     coarse->weight[a] += weight;
     coarse->elevation[a] += weight * fine->elevation[c];
-    for (PetscInt k = LevelModeStart(fine, c); k < LevelModeStart(fine, c + 1); k++) weighted[k] = fine->depth ? weight * fine->average[k] : weight;
+    for (PetscInt k = LevelModeStart(fine, c); k < LevelModeStart(fine, c + 1); k++)
+      weighted[k] = fine->depth ? weight * fine->average[k] : weight;
   }
   BlocksMultTransposeAdd(&transfer->pressure, NULL, weighted, coarse->average);
   for (PetscInt a = 0; a < coarse->graph->numCells; a++) {
@@ -48,7 +49,8 @@ static void RestrictBoundary(Transfer transfer)
 
     for (PetscInt j = 0; j < trace.numColumns; j++) {
       pressure[j] = 0;
-      for (PetscInt i = 0; i < trace.numRows; i++) pressure[j] += trace.values[i * trace.numColumns + j] * fine->boundaryPressure[trace.rows[i] - fineOffset];
+      for (PetscInt i = 0; i < trace.numRows; i++)
+        pressure[j] += trace.values[i * trace.numColumns + j] * fine->boundaryPressure[trace.rows[i] - fineOffset];
     }
     coarse->boundaryElevation[F - first] = 0;
     for (PetscInt k = aggregates->halfStart[F], i = 0; k < aggregates->halfStart[F + 1]; k++) {
@@ -79,8 +81,8 @@ static PetscErrorCode FitTerm(Transfer transfer, PetscInt a, const PetscReal fin
 
   PetscFunctionBegin;
   for (PetscInt k = aggregates->cellStart[a]; k < aggregates->cellStart[a + 1]; k++) {
-    const PetscInt  c    = aggregates->cells[k];
-    const PetscReal mean = LevelMean(transfer->fine, c, fine);
+    const PetscInt  c     = aggregates->cells[k];
+    const PetscReal mean  = LevelMean(transfer->fine, c, fine);
     PetscReal       value = 0, slope = 0;
 
     PetscCall(LevelEvaluateTerm(transfer->fine, c, mean, &value, &slope));
@@ -93,7 +95,7 @@ static PetscErrorCode FitTerm(Transfer transfer, PetscInt a, const PetscReal fin
     leadValue = value - lead.offset;
     leadSlope = slope;
   }
-  ratio                      = leadSlope != 0 ? totalSlope / leadSlope : (lead.weight != 0 ? totalWeight / lead.weight : 0);
+  ratio                     = leadSlope != 0 ? totalSlope / leadSlope : (lead.weight != 0 ? totalWeight / lead.weight : 0);
   transfer->coarse->term[a] = (CellTerm){lead.cell, ratio * lead.weight, lead.shift, total - ratio * leadValue, totalSlope};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

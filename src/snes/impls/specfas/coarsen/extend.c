@@ -72,14 +72,16 @@ static void FillOutflow(const Spaces *spaces, const Cell *cell, PetscReal outflo
     const FaceRecord record = SpacesGetRecord(spaces, half / 2);
 
     for (PetscInt v = 0; v < (PetscInt)*record.numModes; v++, j++) {
-      for (PetscInt i = 0; i < record.length; i++) outflow[(firstRow + i) * cell->numFluxes + j] = HalfSign(half) * record.vectors[v * record.length + i];
+      for (PetscInt i = 0; i < record.length; i++)
+        outflow[(firstRow + i) * cell->numFluxes + j] = HalfSign(half) * record.vectors[v * record.length + i];
     }
     firstRow += record.length;
   }
 }
 
 /* Summing by parts, u_j^T M u_k = source_j . pressure_k - outflow_j . portPressure_k, so the fluxes inside are not needed. */
-static void FormMass(const Cell *cell, Block modes, Block potential, Ports ports, const PetscReal outflow[], const PetscReal portPressure[], PetscReal mass[])
+static void FormMass(const Cell *cell, Block modes, Block potential, Ports ports, const PetscReal outflow[], const PetscReal portPressure[],
+                     PetscReal mass[])
 {
   const PetscInt n = cell->numFluxes;
 
@@ -89,7 +91,8 @@ static void FormMass(const Cell *cell, Block modes, Block potential, Ports ports
     }
   }
   for (PetscInt j = cell->numFaceFluxes; j < n; j++) {
-    for (PetscInt i = 0; i < modes.numRows; i++) DenseAxpy(n, modes.values[i * modes.numColumns + cell->mode[j]], potential.values + i * n, mass + j * n);
+    for (PetscInt i = 0; i < modes.numRows; i++)
+      DenseAxpy(n, modes.values[i * modes.numColumns + cell->mode[j]], potential.values + i * n, mass + j * n);
   }
 }
 
@@ -109,7 +112,8 @@ static void FillInterior(const Spaces *spaces, PetscInt a, const Cell *cell, Blo
 
       if (!IsInterior(spaces, a, half)) continue;
       PatchGetOutflow(patch, half, interior.values + row * n);
-      for (PetscInt j = 0; j < LevelNumFaceModes(fine, half / 2); j++) interior.rows[row++] = fine->firstFaceFlux + LevelFaceStart(fine, half / 2) + j;
+      for (PetscInt j = 0; j < LevelNumFaceModes(fine, half / 2); j++)
+        interior.rows[row++] = fine->firstFaceFlux + LevelFaceStart(fine, half / 2) + j;
     }
     /* A fine bubble carries its mode's share of the source, which only the coarse bubbles have. */
     for (PetscInt k = 1; k < LevelNumModes(fine, c); k++, row++) {

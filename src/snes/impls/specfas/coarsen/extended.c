@@ -24,7 +24,8 @@ static PetscErrorCode FormConstant(Extended *extended)
 
   PetscFunctionBegin;
   PetscCall(BufferGetZeros(&extended->constantBuffer, 1, extended->size, &extended->constant));
-  for (PetscInt i = 0; i < patch->numCells; i++) extended->constant[patch->firstRow[patch->cells[i]]] = LevelOne(patch->level, patch->cells[i]);
+  for (PetscInt i = 0; i < patch->numCells; i++)
+    extended->constant[patch->firstRow[patch->cells[i]]] = LevelOne(patch->level, patch->cells[i]);
   for (PetscInt i = 0; i < extended->stubs.count; i++) extended->constant[patch->numRows + i] = StubOne(extended, i);
   norm = PetscSqrtReal(DenseDot(extended->size, extended->constant, extended->constant));
   for (PetscInt i = 0; i < extended->size; i++) extended->constant[i] /= norm;

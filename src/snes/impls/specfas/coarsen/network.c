@@ -8,7 +8,8 @@ PetscErrorCode NetworkCreate(PetscInt numVertices, PetscInt maxEdges, Network *n
 {
   PetscFunctionBegin;
   network->numVertices = numVertices;
-  PetscCall(PetscMalloc4(numVertices + 1, &network->start, maxEdges, &network->neighbor, maxEdges, &network->weight, numVertices, &network->size));
+  PetscCall(PetscMalloc4(numVertices + 1, &network->start, maxEdges, &network->neighbor, maxEdges, &network->weight, numVertices,
+                         &network->size));
   network->start[0] = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -93,7 +94,8 @@ static PetscErrorCode CallMetis(const Network *network, PetscInt numParts, idx_t
   int            status;
 
   PetscFunctionBegin;
-  PetscCheck((idx_t)numEdges == numEdges, PETSC_COMM_SELF, PETSC_ERR_SUP, "%" PetscInt_FMT " edges on one rank are too many for METIS; use more ranks", numEdges);
+  PetscCheck((idx_t)numEdges == numEdges, PETSC_COMM_SELF, PETSC_ERR_SUP,
+             "%" PetscInt_FMT " edges on one rank are too many for METIS; use more ranks", numEdges);
   PetscCall(PetscMalloc4(n + 1, &start, numEdges, &neighbor, numEdges, &weight, n, &size));
   for (PetscInt v = 0; v <= n; v++) start[v] = (idx_t)network->start[v];
   for (PetscInt v = 0; v < n; v++) size[v] = (idx_t)network->size[v];

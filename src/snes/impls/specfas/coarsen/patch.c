@@ -14,7 +14,8 @@ PetscErrorCode PatchCreate(Level level, Patch *patch)
   p->level = level;
   PetscCall(PetscMalloc2(graph->numCells, &p->cells, graph->numCells, &p->firstRow));
   for (PetscInt c = 0; c < graph->numCells; c++) p->firstRow[c] = -1;
-  if (level->depth) PetscCall(PetscMalloc3(graph->numCells, &p->matrixStart, graph->numCells, &p->unknownStart, graph->numFaces, &p->firstMultiplier));
+  if (level->depth)
+    PetscCall(PetscMalloc3(graph->numCells, &p->matrixStart, graph->numCells, &p->unknownStart, graph->numFaces, &p->firstMultiplier));
   *patch = p;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -54,17 +55,20 @@ static void SumOverCells(Patch patch, PetscReal weight, const PetscReal x[], Pet
 {
   const PetscInt m = patch->numColumns;
 
-  for (PetscInt i = 0; i < patch->numCells; i++) DenseAxpy(m, weight * LevelOne(patch->level, patch->cells[i]), x + patch->firstRow[patch->cells[i]] * m, sums);
+  for (PetscInt i = 0; i < patch->numCells; i++)
+    DenseAxpy(m, weight * LevelOne(patch->level, patch->cells[i]), x + patch->firstRow[patch->cells[i]] * m, sums);
 }
 
 static void SpreadOverCells(Patch patch, PetscReal weight, const PetscReal sums[], PetscReal x[])
 {
   const PetscInt m = patch->numColumns;
 
-  for (PetscInt i = 0; i < patch->numCells; i++) DenseAxpy(m, weight * LevelOne(patch->level, patch->cells[i]), sums, x + patch->firstRow[patch->cells[i]] * m);
+  for (PetscInt i = 0; i < patch->numCells; i++)
+    DenseAxpy(m, weight * LevelOne(patch->level, patch->cells[i]), sums, x + patch->firstRow[patch->cells[i]] * m);
 }
 
-PetscErrorCode PatchSolve(Patch patch, PetscInt numColumns, Ports ports, const PetscReal outflow[], PetscReal pressure[], PetscReal portPressure[])
+PetscErrorCode PatchSolve(Patch patch, PetscInt numColumns, Ports ports, const PetscReal outflow[], PetscReal pressure[],
+                          PetscReal portPressure[])
 {
   const Level    level = patch->level;
   const PetscInt m     = numColumns;
@@ -75,7 +79,8 @@ PetscErrorCode PatchSolve(Patch patch, PetscInt numColumns, Ports ports, const P
   patch->pressure   = pressure;
   PetscCall(BufferGetZeros(&patch->sums, 1, m, &sums));
   SumOverCells(patch, -1, pressure, sums);
-  for (PetscInt i = 0, row = 0; i < ports.count; row += LevelNumFaceModes(level, ports.halves[i++] / 2)) DenseAxpy(m, 1, outflow + row * m, sums);
+  for (PetscInt i = 0, row = 0; i < ports.count; row += LevelNumFaceModes(level, ports.halves[i++] / 2))
+    DenseAxpy(m, 1, outflow + row * m, sums);
   SpreadOverCells(patch, 1 / patch->size, sums, pressure);
 
   PetscCall((level->depth ? PatchSolveHybrid : PatchSolveTwoPoint)(patch, ports, outflow, pressure, portPressure));
@@ -83,7 +88,8 @@ PetscErrorCode PatchSolve(Patch patch, PetscInt numColumns, Ports ports, const P
   PetscCall(PetscArrayzero(sums, m));
   SumOverCells(patch, -1 / patch->size, pressure, sums);
   SpreadOverCells(patch, 1, sums, pressure);
-  for (PetscInt i = 0, row = 0; i < ports.count; row += LevelNumFaceModes(level, ports.halves[i++] / 2)) DenseAxpy(m, 1, sums, portPressure + row * m);
+  for (PetscInt i = 0, row = 0; i < ports.count; row += LevelNumFaceModes(level, ports.halves[i++] / 2))
+    DenseAxpy(m, 1, sums, portPressure + row * m);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -34,9 +34,10 @@ struct _n_Patch {
 PetscErrorCode PatchCreate(Level level, Patch *patch);
 PetscErrorCode PatchFactor(Patch patch, PetscInt numCells, const PetscInt cells[]);
 /* pressure holds the sources, to which a uniform one is added to balance the outflow, and returns pressures of mean zero. */
-PetscErrorCode PatchSolve(Patch patch, PetscInt numColumns, Ports ports, const PetscReal outflow[], PetscReal pressure[], PetscReal portPressure[]);
+PetscErrorCode PatchSolve(Patch patch, PetscInt numColumns, Ports ports, const PetscReal outflow[], PetscReal pressure[],
+                          PetscReal portPressure[]);
 /* The flux of the last solve out through a half face inside the patch. Its pressures must still be in place. */
-void PatchGetOutflow(Patch patch, PetscInt half, PetscReal outflow[]);
+void           PatchGetOutflow(Patch patch, PetscInt half, PetscReal outflow[]);
 PetscErrorCode PatchDestroy(Patch *patch);
 
 static inline PetscBool PatchHasCell(Patch patch, PetscInt cell)

@@ -27,7 +27,7 @@ static PetscErrorCode LayOut(Patch patch)
   const Level level          = patch->level;
   const Graph graph          = level->graph;
   PetscInt    numMultipliers = 0, numUnknowns = 0;
-  size_t      numEntries     = 0;
+  size_t      numEntries = 0;
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < patch->numCells; i++) {
@@ -85,7 +85,7 @@ PetscErrorCode PatchFactorHybrid(Patch patch)
   for (PetscInt k = 0; k < patch->numCells; k++) {
     const Cell     *cell    = LevelGetCell(patch->level, patch->cells[k]);
     const PetscInt *numbers = Multipliers(patch, cell), n = NumUnknowns(cell), numInner = n - cell->numFaceFluxes;
-    PetscReal      *A       = (PetscReal *)patch->matrices.data + patch->matrixStart[patch->cells[k]];
+    PetscReal      *A = (PetscReal *)patch->matrices.data + patch->matrixStart[patch->cells[k]];
 
     CondenseCell(cell, A);
     for (PetscInt i = 0; i < cell->numFaceFluxes; i++) {
@@ -134,7 +134,7 @@ static PetscErrorCode ExpandMultipliers(Patch patch, const PetscReal multipliers
     const PetscInt  c       = patch->cells[k];
     const Cell     *cell    = LevelGetCell(patch->level, c);
     const PetscInt *numbers = Multipliers(patch, cell), n = NumUnknowns(cell), numInner = n - cell->numFaceFluxes;
-    PetscReal      *x       = CellUnknowns(patch, c);
+    PetscReal      *x = CellUnknowns(patch, c);
 
     for (PetscInt i = 0; i < cell->numFaceFluxes; i++) PetscCall(PetscArraycpy(x + (numInner + i) * m, multipliers + numbers[i] * m, m));
     DenseExpand(n, numInner, (PetscReal *)patch->matrices.data + patch->matrixStart[c], m, x);
@@ -174,6 +174,7 @@ void PatchGetOutflowHybrid(Patch patch, PetscInt half, PetscReal outflow[])
   const PetscInt   c = graph->halfCell[half], m = patch->numColumns;
   const PetscReal *flux = CellUnknowns(patch, c);
 
-  for (PetscInt k = graph->cellStart[c]; graph->cellHalves[k] != half; k++) flux += LevelNumFaceModes(patch->level, graph->cellHalves[k] / 2) * m;
+  for (PetscInt k = graph->cellStart[c]; graph->cellHalves[k] != half; k++)
+    flux += LevelNumFaceModes(patch->level, graph->cellHalves[k] / 2) * m;
   for (PetscInt i = 0; i < LevelNumFaceModes(patch->level, half / 2) * m; i++) outflow[i] = HalfSign(half) * flux[i];
 }

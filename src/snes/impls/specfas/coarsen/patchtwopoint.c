@@ -39,7 +39,7 @@ PetscErrorCode PatchFactorTwoPoint(Patch patch)
 
 PetscErrorCode PatchSolveTwoPoint(Patch patch, Ports ports, const PetscReal outflow[], PetscReal pressure[], PetscReal portPressure[])
 {
-  const PetscInt  *halfCell   = patch->level->graph->halfCell, m = patch->numColumns;
+  const PetscInt  *halfCell = patch->level->graph->halfCell, m = patch->numColumns;
   const PetscReal *resistance = patch->level->discretization->resistance;
 
   PetscFunctionBegin;

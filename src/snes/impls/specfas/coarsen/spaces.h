@@ -20,8 +20,8 @@ typedef struct {
   PetscReal            *diagonal;   /* of the fine M, by face mode */
   PetscInt              numVectors; /* the most eigenvectors, besides the constant, that an aggregate seeks */
 
-  PetscInt   *numModes; /* by aggregate */
-  PetscReal **modes;    /* by aggregate: its further modes, one a row, over the modes of its cells in their order */
+  PetscInt   *numModes;             /* by aggregate */
+  PetscReal **modes;                /* by aggregate: its further modes, one a row, over the modes of its cells in their order */
   PetscInt   *length, *recordStart; /* by coarse face */
   PetscReal  *records;
 

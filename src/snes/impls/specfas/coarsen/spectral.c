@@ -20,7 +20,8 @@ static void MeasureDiagonal(const Spaces *spaces, PetscInt a, PetscReal *mean, P
     const PetscInt c     = aggregates->cells[i];
     PetscReal      entry = 0;
 
-    for (PetscInt k = fine->graph->cellStart[c]; k < fine->graph->cellStart[c + 1]; k++) entry += 1 / spaces->diagonal[LevelFaceStart(fine, fine->graph->cellHalves[k] / 2)];
+    for (PetscInt k = fine->graph->cellStart[c]; k < fine->graph->cellStart[c + 1]; k++)
+      entry += 1 / spaces->diagonal[LevelFaceStart(fine, fine->graph->cellHalves[k] / 2)];
     entry /= PetscSqr(LevelOne(fine, c));
     *mean += entry / (PetscReal)(aggregates->cellStart[a + 1] - aggregates->cellStart[a]);
     *least = PetscMin(*least, entry);
@@ -114,14 +115,17 @@ static PetscErrorCode KeepModes(const Extended *extended, PetscInt a, PetscInt c
     const PetscReal *vector = v < count ? vectors + v * extended->size : extended->constant;
 
     for (PetscInt i = first, entry = 0; i < end; i++) {
-      for (PetscInt j = 0; j < LevelNumModes(spaces->fine, cells[i]); j++) modes[v * n + entry++] = vector[spaces->patch->firstRow[cells[i]] + j];
+      for (PetscInt j = 0; j < LevelNumModes(spaces->fine, cells[i]); j++)
+        modes[v * n + entry++] = vector[spaces->patch->firstRow[cells[i]] + j];
     }
   }
   constant = modes + count * n;
-  for (PetscInt v = 0; v < count; v++) DenseAxpy(n, -DenseDot(n, constant, modes + v * n) / DenseDot(n, constant, constant), constant, modes + v * n);
+  for (PetscInt v = 0; v < count; v++)
+    DenseAxpy(n, -DenseDot(n, constant, modes + v * n) / DenseDot(n, constant, constant), constant, modes + v * n);
   PetscCall(DenseOrthonormalize(count, n, modes, independence, &spaces->work, &rank));
   /* Normalizing a small remainder magnifies its rounding along the constant. */
-  for (PetscInt v = 0; v < rank; v++) DenseAxpy(n, -DenseDot(n, constant, modes + v * n) / DenseDot(n, constant, constant), constant, modes + v * n);
+  for (PetscInt v = 0; v < rank; v++)
+    DenseAxpy(n, -DenseDot(n, constant, modes + v * n) / DenseDot(n, constant, constant), constant, modes + v * n);
   spaces->modes[a]    = modes;
   spaces->numModes[a] = 1 + PetscMin(rank, n - 1);
   PetscFunctionReturn(PETSC_SUCCESS);

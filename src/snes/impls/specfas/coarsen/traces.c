@@ -52,7 +52,7 @@ static PetscErrorCode FindTraces(Spaces *spaces, PetscInt F)
   const PetscInt   n      = record.length;
   PetscReal       *trace = record.vectors, *s = NULL, *exact = NULL, flux;
   PetscInt         numCandidates = 0, rank = 0;
-  PetscBool        definite      = PETSC_FALSE;
+  PetscBool        definite = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscCall(BufferGetReals(&spaces->outflow, 2, n, &s));

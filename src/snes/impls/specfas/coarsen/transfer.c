@@ -41,7 +41,8 @@ void TransferProject(Transfer transfer, PetscReal fine[], PetscReal coarse[])
     const Block block = BlocksGet(&transfer->pressure, a);
 
     for (PetscInt k = 1; k < block.numColumns; k++) {
-      for (PetscInt i = 0; i < block.numRows; i++) coarse[LevelBubble(transfer->coarse, a, k)] += block.values[i * block.numColumns + k] * fine[block.rows[i]];
+      for (PetscInt i = 0; i < block.numRows; i++)
+        coarse[LevelBubble(transfer->coarse, a, k)] += block.values[i * block.numColumns + k] * fine[block.rows[i]];
     }
   }
 }

@@ -6,13 +6,13 @@
 
 typedef struct _n_Transfer *Transfer;
 struct _n_Transfer {
-  Level  fine, coarse;
+  Level      fine, coarse;
   Aggregates aggregates; /* borrowed */
-  Blocks pressure;  /* P_p, by aggregate; Q_p is its transpose */
-  Blocks trace;     /* P_sigma on the coarse faces, by coarse face */
-  Blocks dual;      /* likewise, the transpose of Q_sigma */
-  Blocks interior;  /* P_sigma inside each aggregate; empty if the fine level never takes fluxes */
-  Blocks potential; /* U, by aggregate: the pressures of mean zero that drive those fluxes where kappa = 1 */
+  Blocks     pressure;   /* P_p, by aggregate; Q_p is its transpose */
+  Blocks     trace;      /* P_sigma on the coarse faces, by coarse face */
+  Blocks     dual;       /* likewise, the transpose of Q_sigma */
+  Blocks     interior;   /* P_sigma inside each aggregate; empty if the fine level never takes fluxes */
+  Blocks     potential;  /* U, by aggregate: the pressures of mean zero that drive those fluxes where kappa = 1 */
 };
 
 /* fine += P coarse. */

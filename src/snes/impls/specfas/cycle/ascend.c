@@ -29,8 +29,11 @@ static PetscErrorCode Interpolate(Stage *fine, const Stage *coarse, PetscBool re
   PetscCall(VecGetArrayRead(fine->smoother->x, &x));
   PetscCall(PetscArraycpy(fine->local, x, VecLength(fine)));
   PetscCall(VecRestoreArrayRead(fine->smoother->x, &x));
-  if (fine->smoother->mixed) PetscCall(PetscArrayzero(fine->local + (replace ? level->numModes : level->numOwned), level->numLocal - (replace ? level->numModes : level->numOwned)));
-  for (PetscInt i = 0; replace && i < fine->transfer->pressure.rowStart[fine->aggregates->count]; i++) fine->local[fine->transfer->pressure.rows[i]] = 0;
+  if (fine->smoother->mixed)
+    PetscCall(PetscArrayzero(fine->local + (replace ? level->numModes : level->numOwned),
+                             level->numLocal - (replace ? level->numModes : level->numOwned)));
+  for (PetscInt i = 0; replace && i < fine->transfer->pressure.rowStart[fine->aggregates->count]; i++)
+    fine->local[fine->transfer->pressure.rows[i]] = 0;
   if (fine->smoother->mixed) TransferInterpolate(fine->transfer, coarse->local, fine->local);
   else BlocksMultAdd(&fine->transfer->pressure, NULL, coarse->local, fine->local);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -12,7 +12,8 @@ PetscErrorCode CycleMonitor(Solver solver, PetscInt l, const char event[])
   PetscFunctionBegin;
   if (!solver->monitor) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerASCIIAddTab(solver->monitor, tabs));
-  PetscCall(PetscViewerASCIIPrintf(solver->monitor, "level %" PetscInt_FMT ": residual %12.6e, %s\n", l, (double)solver->stages[l].smoother->norm, event));
+  PetscCall(PetscViewerASCIIPrintf(solver->monitor, "level %" PetscInt_FMT ": residual %12.6e, %s\n", l,
+                                   (double)solver->stages[l].smoother->norm, event));
   PetscCall(PetscViewerASCIISubtractTab(solver->monitor, tabs));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -30,9 +31,12 @@ PetscErrorCode CycleSmooth(Solver solver, PetscInt l)
     solver->numLinearIterations += smoother->krylov->numIterations - iterations;
   }
   if (!solver->monitor) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscSNPrintf(event, sizeof(event), "smoothed (linearizations %" PetscInt_FMT ", linear iterations %" PetscInt_FMT ", set-ups %" PetscInt_FMT "%s%s) %g %g",
-                          smoother->numLinearizations - steps, smoother->krylov->numIterations - iterations, smoother->krylov->numSetUps - setUps,
-                          smoother->reason < 0 ? ", " : "", smoother->reason < 0 ? SNESConvergedReasons[smoother->reason] : "", smoother->change, smoother->linearReduction));
+  PetscCall(PetscSNPrintf(event, sizeof(event),
+                          "smoothed (linearizations %" PetscInt_FMT ", linear iterations %" PetscInt_FMT ", set-ups %" PetscInt_FMT
+                          "%s%s) %g %g",
+                          smoother->numLinearizations - steps, smoother->krylov->numIterations - iterations,
+                          smoother->krylov->numSetUps - setUps, smoother->reason < 0 ? ", " : "",
+                          smoother->reason < 0 ? SNESConvergedReasons[smoother->reason] : "", smoother->change, smoother->linearReduction));
   PetscCall(CycleMonitor(solver, l, event));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -48,7 +52,8 @@ static PetscErrorCode Cycle(Solver solver, PetscInt l) // NOLINT(misc-no-recursi
 
   PetscFunctionBegin;
   PetscCall(CycleSmooth(solver, l));
-  if (l == solver->numLevels - 1 || SmootherHasFailed(smoother) || (SolverIsTuned(solver) && HasConverged(smoother))) PetscFunctionReturn(PETSC_SUCCESS);
+  if (l == solver->numLevels - 1 || SmootherHasFailed(smoother) || (SolverIsTuned(solver) && HasConverged(smoother)))
+    PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CycleCorrect(solver, l));
   PetscCall(CycleSmooth(solver, l));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -49,7 +49,8 @@ static PetscErrorCode Iterate(Solver solver, PetscInt iteration, PetscReal first
   PetscCall(CycleSmooth(solver, 0));
   if (solver->numLevels == 1 || cycle == SNES_SPECFAS_CYCLE_CASCADIC || SmootherHasFailed(smoother)) PetscFunctionReturn(PETSC_SUCCESS);
   if (smoother->norm <= PetscMax(solver->snes->rtol * firstNorm, solver->snes->abstol)) PetscFunctionReturn(PETSC_SUCCESS);
-  if (solver->settings.linearization == SNES_SPECFAS_PICARD || smoother->norm > newtonRegion * firstNorm) PetscCall(CycleCorrect(solver, 0));
+  if (solver->settings.linearization == SNES_SPECFAS_PICARD || smoother->norm > newtonRegion * firstNorm)
+    PetscCall(CycleCorrect(solver, 0));
   PetscCall(CycleSmooth(solver, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,9 +10,9 @@ typedef struct {
 } Tactic;
 
 static const Tactic tactics[] = {
-  {"Newton", PETSC_TRUE, PETSC_FALSE, 1, 0, 1, 5},
-  {"backtracking", PETSC_TRUE, PETSC_TRUE, 1, 0, 1, 4},
-  {"Picard", PETSC_TRUE, PETSC_FALSE, 0, 0, 1, 8},
+    {"Newton", PETSC_TRUE, PETSC_FALSE, 1, 0, 1, 5},
+    {"backtracking", PETSC_TRUE, PETSC_TRUE, 1, 0, 1, 4},
+    {"Picard", PETSC_TRUE, PETSC_FALSE, 0, 0, 1, 8},
 };
 
 typedef struct {
@@ -26,9 +26,9 @@ typedef struct {
 
 static PetscErrorCode Survey(Run *run, PetscBool *isCold)
 {
-  const Stage          *stage = &run->solver->stages[0];
-  const Discretization *d     = stage->level->discretization;
-  const Graph           graph = d->graph;
+  const Stage          *stage    = &run->solver->stages[0];
+  const Discretization *d        = stage->level->discretization;
+  const Graph           graph    = d->graph;
   const Vec             rowScale = run->solver->model->rowScale;
   PetscReal             flow = 0, imbalance, extremes[2] = {0, 0};
 
@@ -113,8 +113,8 @@ static PetscErrorCode Step(Run *run)
   run->rate    = 1;
   run->tactic++;
   if (run->tactic == (PetscInt)PETSC_STATIC_ARRAY_LENGTH(tactics)) {
-    run->tactic = 0;
-    run->gaveUp = (PetscBool)(run->bestNorm > 0.5 * run->lastNorm);
+    run->tactic   = 0;
+    run->gaveUp   = (PetscBool)(run->bestNorm > 0.5 * run->lastNorm);
     run->lastNorm = run->bestNorm;
   }
   PetscCall(Restore(run, run->bestX, run->bestF, run->bestNorm));
@@ -145,10 +145,17 @@ static PetscErrorCode TunedCycle(Run *run)
 
 PetscErrorCode SolveTuned(Solver solver)
 {
-  const SNES             snes  = solver->snes;
-  const Smoother         fine  = solver->stages[0].smoother;
-  const SNESSpecFASCycle cycle = SolverCycle(solver);
-  Run                    run   = {.solver = solver, .fine = fine, .bestX = snes->work[0], .bestF = snes->work[1], .savedX = snes->work[2], .savedF = snes->work[3], .rate = 1, .lowNorm = PETSC_MAX_REAL};
+  const SNES             snes   = solver->snes;
+  const Smoother         fine   = solver->stages[0].smoother;
+  const SNESSpecFASCycle cycle  = SolverCycle(solver);
+  Run                    run    = {.solver  = solver,
+                                   .fine    = fine,
+                                   .bestX   = snes->work[0],
+                                   .bestF   = snes->work[1],
+                                   .savedX  = snes->work[2],
+                                   .savedF  = snes->work[3],
+                                   .rate    = 1,
+                                   .lowNorm = PETSC_MAX_REAL};
   PetscBool              isCold = PETSC_FALSE;
 
   PetscFunctionBegin;
@@ -159,7 +166,7 @@ PetscErrorCode SolveTuned(Solver solver)
   PetscCall(SNESSetJacobian(fine->snes, snes->jacobian, snes->jacobian_pre, NULL, NULL));
   PetscCall(VecNorm(fine->r, NORM_2, &fine->norm));
   run.firstNorm = run.bestNorm = run.lastNorm = fine->norm;
-  run.target     = PetscMax(snes->rtol * fine->norm, snes->abstol);
+  run.target                                  = PetscMax(snes->rtol * fine->norm, snes->abstol);
   run.mayCorrect = (PetscBool)(solver->numLevels > 1 && cycle != SNES_SPECFAS_CYCLE_CASCADIC && TUNE(CORRECT, 0));
   PetscCall(VecCopy(fine->x, run.bestX));
   PetscCall(VecCopy(fine->r, run.bestF));
@@ -172,7 +179,8 @@ PetscErrorCode SolveTuned(Solver solver)
     smoother->kappaFloor = run.greatestKappa;
     if (isCold) smoother->krylov->isSetUp = PETSC_FALSE;
   }
-  if (isCold && solver->numLevels > 1 && solver->model->route != ROUTE_ALGEBRAIC && (cycle == SNES_SPECFAS_CYCLE_CASCADIC || cycle == SNES_SPECFAS_CYCLE_FULL)) {
+  if (isCold && solver->numLevels > 1 && solver->model->route != ROUTE_ALGEBRAIC &&
+      (cycle == SNES_SPECFAS_CYCLE_CASCADIC || cycle == SNES_SPECFAS_CYCLE_FULL)) {
     PetscCall(RestrictData(&run));
     PetscCall(CycleStart(solver));
     fine->hasJacobian = PETSC_FALSE;

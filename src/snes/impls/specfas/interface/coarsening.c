@@ -1,14 +1,17 @@
 /* Setters and getters of what the hierarchy is built from. */
 #include "solver.h"
 
-static PetscErrorCode SetList(Solver solver, const char what[], PetscInt least, PetscInt n, const PetscInt values[], LevelList *list, Stale stale)
+static PetscErrorCode SetList(Solver solver, const char what[], PetscInt least, PetscInt n, const PetscInt values[], LevelList *list,
+                              Stale stale)
 {
   const MPI_Comm comm = PetscObjectComm((PetscObject)solver->snes);
 
   PetscFunctionBegin;
-  PetscCheck(n >= 0 && n < MAX_LEVELS, comm, PETSC_ERR_ARG_OUTOFRANGE, "%s takes up to %d values, not %" PetscInt_FMT, what, MAX_LEVELS - 1, n);
+  PetscCheck(n >= 0 && n < MAX_LEVELS, comm, PETSC_ERR_ARG_OUTOFRANGE, "%s takes up to %d values, not %" PetscInt_FMT, what, MAX_LEVELS - 1,
+             n);
   for (PetscInt i = 0; i < n; i++) {
-    PetscCheck(values[i] >= least, comm, PETSC_ERR_ARG_OUTOFRANGE, "%s must be at least %" PetscInt_FMT ", not %" PetscInt_FMT, what, least, values[i]);
+    PetscCheck(values[i] >= least, comm, PETSC_ERR_ARG_OUTOFRANGE, "%s must be at least %" PetscInt_FMT ", not %" PetscInt_FMT, what, least,
+               values[i]);
   }
   for (PetscInt i = 0; i < n; i++) {
     if (values[i] != list->values[i]) SolverMarkStale(solver, stale);
@@ -103,7 +106,8 @@ PetscErrorCode SNESSpecFASSetLevels(SNES snes, PetscInt levels)
   PetscFunctionBegin;
   PetscCall(SNESQuerySolver(snes, &solver));
   if (!solver) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCheck(levels == PETSC_DECIDE || (levels >= 1 && levels <= MAX_LEVELS), PetscObjectComm((PetscObject)snes), PETSC_ERR_ARG_OUTOFRANGE, "-snes_specfas_levels must be from 1 to %d, not %" PetscInt_FMT, MAX_LEVELS, levels);
+  PetscCheck(levels == PETSC_DECIDE || (levels >= 1 && levels <= MAX_LEVELS), PetscObjectComm((PetscObject)snes), PETSC_ERR_ARG_OUTOFRANGE,
+             "-snes_specfas_levels must be from 1 to %d, not %" PetscInt_FMT, MAX_LEVELS, levels);
   if (PetscMax(levels, 0) != solver->settings.levels) SolverMarkStale(solver, STALE_SPACES);
   solver->settings.levels = PetscMax(levels, 0);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -130,7 +134,8 @@ PetscErrorCode SNESSpecFASGetLevels(SNES snes, PetscInt *levels)
 
   PetscFunctionBegin;
   PetscCall(SNESGetSolver(snes, &solver));
-  *levels = solver->numLevels && solver->stale < STALE_SPACES ? solver->numLevels : (solver->settings.levels ? solver->settings.levels : PETSC_DECIDE);
+  *levels = solver->numLevels && solver->stale < STALE_SPACES ? solver->numLevels
+                                                              : (solver->settings.levels ? solver->settings.levels : PETSC_DECIDE);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -184,7 +189,7 @@ PetscErrorCode SNESSpecFASGetCoarseningFactors(SNES snes, PetscInt *n, const Pet
 
   PetscFunctionBegin;
   PetscCall(SNESGetSolver(snes, &solver));
-  *n = solver->settings.factors.count;
+  *n       = solver->settings.factors.count;
   *factors = solver->settings.factors.values;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -242,7 +247,7 @@ PetscErrorCode SNESSpecFASGetPressureModes(SNES snes, PetscInt *n, const PetscIn
 
   PetscFunctionBegin;
   PetscCall(SNESGetSolver(snes, &solver));
-  *n = solver->settings.pressureModes.count;
+  *n     = solver->settings.pressureModes.count;
   *modes = solver->settings.pressureModes.values;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -300,7 +305,7 @@ PetscErrorCode SNESSpecFASGetFluxModes(SNES snes, PetscInt *n, const PetscInt *m
 
   PetscFunctionBegin;
   PetscCall(SNESGetSolver(snes, &solver));
-  *n = solver->settings.fluxModes.count;
+  *n     = solver->settings.fluxModes.count;
   *modes = solver->settings.fluxModes.values;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -332,7 +337,8 @@ PetscErrorCode SNESSpecFASSetEigThreshold(SNES snes, PetscReal threshold)
   PetscFunctionBegin;
   PetscCall(SNESQuerySolver(snes, &solver));
   if (!solver) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCheck(threshold >= 0 && threshold <= PETSC_MAX_REAL, PetscObjectComm((PetscObject)snes), PETSC_ERR_ARG_OUTOFRANGE, "-snes_specfas_eig_threshold must be finite and not negative, not %g", (double)threshold);
+  PetscCheck(threshold >= 0 && threshold <= PETSC_MAX_REAL, PetscObjectComm((PetscObject)snes), PETSC_ERR_ARG_OUTOFRANGE,
+             "-snes_specfas_eig_threshold must be finite and not negative, not %g", (double)threshold);
   if (threshold != solver->settings.threshold) SolverMarkStale(solver, STALE_SPACES);
   solver->settings.threshold = threshold;
   PetscFunctionReturn(PETSC_SUCCESS);

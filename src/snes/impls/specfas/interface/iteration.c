@@ -144,8 +144,9 @@ PetscErrorCode SNESSpecFASSetLinearSolvers(SNES snes, SNESSpecFASLinearSolver fi
   if (!solver) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolverCheckChoice(solver, "linear solver", (int)fine, SNES_SPECFAS_LINEAR_BLOCK));
   PetscCall(SolverCheckChoice(solver, "linear solver", (int)coarse, SNES_SPECFAS_LINEAR_BLOCK));
-  PetscCheck(coarse != SNES_SPECFAS_LINEAR_SCHUR, PetscObjectComm((PetscObject)snes), PETSC_ERR_ARG_OUTOFRANGE, "-snes_specfas_coarse_linear_solver must be hybrid or block, not schur, which is exact only on the finest level");
-  solver->settings.fineSolver = fine;
+  PetscCheck(coarse != SNES_SPECFAS_LINEAR_SCHUR, PetscObjectComm((PetscObject)snes), PETSC_ERR_ARG_OUTOFRANGE,
+             "-snes_specfas_coarse_linear_solver must be hybrid or block, not schur, which is exact only on the finest level");
+  solver->settings.fineSolver   = fine;
   solver->settings.coarseSolver = coarse;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -203,7 +204,8 @@ PetscErrorCode SNESSpecFASSetMaxKappaChange(SNES snes, PetscReal factor)
   PetscFunctionBegin;
   PetscCall(SNESQuerySolver(snes, &solver));
   if (!solver) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCheck(factor == 0 || factor > 1, PetscObjectComm((PetscObject)snes), PETSC_ERR_ARG_OUTOFRANGE, "-snes_specfas_max_kappa_change must be above 1, or 0 for no limit, not %g", (double)factor);
+  PetscCheck(factor == 0 || factor > 1, PetscObjectComm((PetscObject)snes), PETSC_ERR_ARG_OUTOFRANGE,
+             "-snes_specfas_max_kappa_change must be above 1, or 0 for no limit, not %g", (double)factor);
   solver->settings.maxKappaChange = PetscMin(factor, PETSC_MAX_REAL);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -256,7 +258,8 @@ PetscErrorCode SNESSpecFASSetMaxBacktracks(SNES snes, PetscInt backtracks)
   PetscFunctionBegin;
   PetscCall(SNESQuerySolver(snes, &solver));
   if (!solver) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCheck(backtracks >= 0 || backtracks == PETSC_DECIDE, PetscObjectComm((PetscObject)snes), PETSC_ERR_ARG_OUTOFRANGE, "-snes_specfas_max_backtracks must be 0 or more, not %" PetscInt_FMT, backtracks);
+  PetscCheck(backtracks >= 0 || backtracks == PETSC_DECIDE, PetscObjectComm((PetscObject)snes), PETSC_ERR_ARG_OUTOFRANGE,
+             "-snes_specfas_max_backtracks must be 0 or more, not %" PetscInt_FMT, backtracks);
   solver->settings.maxBacktracks = backtracks;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -313,7 +316,8 @@ PetscErrorCode SNESSpecFASSetMonitor(SNES snes, PetscViewer viewer)
     PetscBool isAscii;
 
     PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &isAscii));
-    PetscCheck(isAscii, PetscObjectComm((PetscObject)snes), PETSC_ERR_SUP, "-snes_specfas_monitor needs an ASCII viewer, not %s", ((PetscObject)viewer)->type_name);
+    PetscCheck(isAscii, PetscObjectComm((PetscObject)snes), PETSC_ERR_SUP, "-snes_specfas_monitor needs an ASCII viewer, not %s",
+               ((PetscObject)viewer)->type_name);
     PetscCall(PetscObjectReference((PetscObject)viewer));
   }
   PetscCall(PetscViewerDestroy(&solver->monitor));

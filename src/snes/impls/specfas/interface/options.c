@@ -8,7 +8,8 @@ const char *const SNESSpecFASLinearSolvers[]  = {"schur", "hybrid", "block", "SN
 
 typedef PetscErrorCode ListSetter(SNES, PetscInt, const PetscInt[]);
 
-static PetscErrorCode ReadList(SNES snes, CompatOptionItems PetscOptionsObject, const char name[], const char help[], const char page[], LevelList list, ListSetter *set)
+static PetscErrorCode ReadList(SNES snes, CompatOptionItems PetscOptionsObject, const char name[], const char help[], const char page[],
+                               LevelList list, ListSetter *set)
 {
   PetscInt  count = MAX_LEVELS;
   PetscBool found;
@@ -26,16 +27,23 @@ static PetscErrorCode ReadCoarsening(SNES snes, Settings s, CompatOptionItems Pe
   PetscBool found;
 
   PetscFunctionBegin;
-  PetscCall(PetscOptionsEnum("-snes_specfas_variant", "The default algorithm, or the published one", "SNESSpecFASSetVariant", SNESSpecFASVariants, (PetscEnum)s.variant, (PetscEnum *)&s.variant, NULL));
+  PetscCall(PetscOptionsEnum("-snes_specfas_variant", "The default algorithm, or the published one", "SNESSpecFASSetVariant",
+                             SNESSpecFASVariants, (PetscEnum)s.variant, (PetscEnum *)&s.variant, NULL));
   PetscCall(SNESSpecFASSetVariant(snes, s.variant));
-  PetscCall(PetscOptionsInt("-snes_specfas_levels", "Levels, the finest included; by default from the size", "SNESSpecFASSetLevels", s.levels ? s.levels : PETSC_DECIDE, &s.levels, &found));
+  PetscCall(PetscOptionsInt("-snes_specfas_levels", "Levels, the finest included; by default from the size", "SNESSpecFASSetLevels",
+                            s.levels ? s.levels : PETSC_DECIDE, &s.levels, &found));
   if (found) PetscCall(SNESSpecFASSetLevels(snes, s.levels));
-  PetscCall(ReadList(snes, PetscOptionsObject, "-snes_specfas_coarsening_factor", "Cells to an aggregate, level by level", "SNESSpecFASSetCoarseningFactors", s.factors, SNESSpecFASSetCoarseningFactors));
-  PetscCall(ReadList(snes, PetscOptionsObject, "-snes_specfas_pressure_modes", "Pressure modes of an aggregate, level by level", "SNESSpecFASSetPressureModes", s.pressureModes, SNESSpecFASSetPressureModes));
-  PetscCall(ReadList(snes, PetscOptionsObject, "-snes_specfas_flux_modes", "Flux modes of a coarse face, level by level", "SNESSpecFASSetFluxModes", s.fluxModes, SNESSpecFASSetFluxModes));
-  PetscCall(PetscOptionsReal("-snes_specfas_eig_threshold", "Keep modes with eigenvalues below this fraction of the mean diagonal", "SNESSpecFASSetEigThreshold", s.threshold, &s.threshold, NULL));
+  PetscCall(ReadList(snes, PetscOptionsObject, "-snes_specfas_coarsening_factor", "Cells to an aggregate, level by level",
+                     "SNESSpecFASSetCoarseningFactors", s.factors, SNESSpecFASSetCoarseningFactors));
+  PetscCall(ReadList(snes, PetscOptionsObject, "-snes_specfas_pressure_modes", "Pressure modes of an aggregate, level by level",
+                     "SNESSpecFASSetPressureModes", s.pressureModes, SNESSpecFASSetPressureModes));
+  PetscCall(ReadList(snes, PetscOptionsObject, "-snes_specfas_flux_modes", "Flux modes of a coarse face, level by level",
+                     "SNESSpecFASSetFluxModes", s.fluxModes, SNESSpecFASSetFluxModes));
+  PetscCall(PetscOptionsReal("-snes_specfas_eig_threshold", "Keep modes with eigenvalues below this fraction of the mean diagonal",
+                             "SNESSpecFASSetEigThreshold", s.threshold, &s.threshold, NULL));
   PetscCall(SNESSpecFASSetEigThreshold(snes, s.threshold));
-  PetscCall(PetscOptionsBool("-snes_specfas_reuse_aggregates", "Keep the aggregates when K0 changes", "SNESSpecFASSetReuseAggregates", s.reuseAggregates, &s.reuseAggregates, NULL));
+  PetscCall(PetscOptionsBool("-snes_specfas_reuse_aggregates", "Keep the aggregates when K0 changes", "SNESSpecFASSetReuseAggregates",
+                             s.reuseAggregates, &s.reuseAggregates, NULL));
   PetscCall(SNESSpecFASSetReuseAggregates(snes, s.reuseAggregates));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -46,16 +54,22 @@ static PetscErrorCode ReadIteration(SNES snes, Settings s, CompatOptionItems Pet
   PetscBool   found;
 
   PetscFunctionBegin;
-  PetscCall(PetscOptionsEnum("-snes_specfas_cycle", "The cycle", "SNESSpecFASSetCycle", SNESSpecFASCycles, (PetscEnum)s.cycle, (PetscEnum *)&s.cycle, NULL));
+  PetscCall(PetscOptionsEnum("-snes_specfas_cycle", "The cycle", "SNESSpecFASSetCycle", SNESSpecFASCycles, (PetscEnum)s.cycle,
+                             (PetscEnum *)&s.cycle, NULL));
   PetscCall(SNESSpecFASSetCycle(snes, s.cycle));
-  PetscCall(PetscOptionsEnum("-snes_specfas_linearization", "The smoothers' linearization", "SNESSpecFASSetLinearization", SNESSpecFASLinearizations, (PetscEnum)s.linearization, (PetscEnum *)&s.linearization, NULL));
+  PetscCall(PetscOptionsEnum("-snes_specfas_linearization", "The smoothers' linearization", "SNESSpecFASSetLinearization",
+                             SNESSpecFASLinearizations, (PetscEnum)s.linearization, (PetscEnum *)&s.linearization, NULL));
   PetscCall(SNESSpecFASSetLinearization(snes, s.linearization));
-  PetscCall(PetscOptionsEnum("-snes_specfas_fine_linear_solver", "The linear system of the finest level", "SNESSpecFASSetLinearSolvers", SNESSpecFASLinearSolvers, (PetscEnum)s.fineSolver, (PetscEnum *)&s.fineSolver, NULL));
-  PetscCall(PetscOptionsEnum("-snes_specfas_coarse_linear_solver", "The linear system of the coarse levels", "SNESSpecFASSetLinearSolvers", SNESSpecFASLinearSolvers, (PetscEnum)s.coarseSolver, (PetscEnum *)&s.coarseSolver, NULL));
+  PetscCall(PetscOptionsEnum("-snes_specfas_fine_linear_solver", "The linear system of the finest level", "SNESSpecFASSetLinearSolvers",
+                             SNESSpecFASLinearSolvers, (PetscEnum)s.fineSolver, (PetscEnum *)&s.fineSolver, NULL));
+  PetscCall(PetscOptionsEnum("-snes_specfas_coarse_linear_solver", "The linear system of the coarse levels", "SNESSpecFASSetLinearSolvers",
+                             SNESSpecFASLinearSolvers, (PetscEnum)s.coarseSolver, (PetscEnum *)&s.coarseSolver, NULL));
   PetscCall(SNESSpecFASSetLinearSolvers(snes, s.fineSolver, s.coarseSolver));
-  PetscCall(PetscOptionsReal("-snes_specfas_max_kappa_change", "The largest factor by which a step may change kappa; 0 for no limit", "SNESSpecFASSetMaxKappaChange", s.maxKappaChange, &s.maxKappaChange, NULL));
+  PetscCall(PetscOptionsReal("-snes_specfas_max_kappa_change", "The largest factor by which a step may change kappa; 0 for no limit",
+                             "SNESSpecFASSetMaxKappaChange", s.maxKappaChange, &s.maxKappaChange, NULL));
   PetscCall(SNESSpecFASSetMaxKappaChange(snes, s.maxKappaChange));
-  PetscCall(PetscOptionsInt("-snes_specfas_max_backtracks", "How often a line search may shorten a step", "SNESSpecFASSetMaxBacktracks", s.maxBacktracks, &s.maxBacktracks, NULL));
+  PetscCall(PetscOptionsInt("-snes_specfas_max_backtracks", "How often a line search may shorten a step", "SNESSpecFASSetMaxBacktracks",
+                            s.maxBacktracks, &s.maxBacktracks, NULL));
   PetscCall(SNESSpecFASSetMaxBacktracks(snes, s.maxBacktracks));
   PetscCall(PetscOptionsViewer("-snes_specfas_monitor", "Show what happens on each level", "SNESSpecFASSetMonitor", &viewer, NULL, &found));
   if (found) PetscCall(SNESSpecFASSetMonitor(snes, viewer));

@@ -6,8 +6,10 @@ static PetscErrorCode CheckLevel(Solver solver, PetscInt level, PetscInt first)
   const MPI_Comm comm = PetscObjectComm((PetscObject)solver->snes);
 
   PetscFunctionBegin;
-  PetscCheck(solver->numLevels, comm, PETSC_ERR_ARG_WRONGSTATE, "The levels exist only after SNESSetUp(), or without a described problem after SNESSolve()");
-  PetscCheck(level >= first && level < solver->numLevels, comm, PETSC_ERR_ARG_OUTOFRANGE, "The level must be from %" PetscInt_FMT " to %" PetscInt_FMT ", not %" PetscInt_FMT, first, solver->numLevels - 1, level);
+  PetscCheck(solver->numLevels, comm, PETSC_ERR_ARG_WRONGSTATE,
+             "The levels exist only after SNESSetUp(), or without a described problem after SNESSolve()");
+  PetscCheck(level >= first && level < solver->numLevels, comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "The level must be from %" PetscInt_FMT " to %" PetscInt_FMT ", not %" PetscInt_FMT, first, solver->numLevels - 1, level);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -24,10 +24,13 @@ static PetscErrorCode ViewSettings(Solver solver, PetscViewer viewer)
   const Settings *s = &solver->settings;
 
   PetscFunctionBegin;
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  variant %s, cycle %s, linearization %s\n", SNESSpecFASVariants[s->variant], SNESSpecFASCycles[SolverCycle(solver)], SNESSpecFASLinearizations[s->linearization]));
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  linear solver: %s on the finest level, %s on the others\n", SNESSpecFASLinearSolvers[s->fineSolver], SNESSpecFASLinearSolvers[s->coarseSolver]));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  variant %s, cycle %s, linearization %s\n", SNESSpecFASVariants[s->variant],
+                                   SNESSpecFASCycles[SolverCycle(solver)], SNESSpecFASLinearizations[s->linearization]));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  linear solver: %s on the finest level, %s on the others\n",
+                                   SNESSpecFASLinearSolvers[s->fineSolver], SNESSpecFASLinearSolvers[s->coarseSolver]));
   PetscCall(PetscViewerASCIIPrintf(viewer, "  line search: at most %" PetscInt_FMT " backtracks\n", SolverMaxBacktracks(solver)));
-  if (s->maxKappaChange > 0) PetscCall(PetscViewerASCIIPrintf(viewer, "  a step changes kappa by a factor of %g at most\n", (double)s->maxKappaChange));
+  if (s->maxKappaChange > 0)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  a step changes kappa by a factor of %g at most\n", (double)s->maxKappaChange));
   if (s->reuseAggregates) PetscCall(PetscViewerASCIIPrintf(viewer, "  a new K0 keeps the aggregates\n"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -37,9 +40,14 @@ static PetscErrorCode ViewCoarsening(Solver solver, PetscInt l, PetscViewer view
   const CoarsenOptions options = SolverCoarsenOptions(solver, l - 1);
 
   PetscFunctionBegin;
-  PetscCall(PetscViewerASCIIPrintf(viewer, "    coarsening factor %" PetscInt_FMT ", up to %" PetscInt_FMT " pressure and %" PetscInt_FMT " flux modes, %" PetscInt_FMT " eigensolves\n", SolverFactor(solver, l - 1),
-                                   options.pressureModes, options.fluxModes, solver->stages[l].numEigensolves));
-  if (options.threshold > 0) PetscCall(PetscViewerASCIIPrintf(viewer, "    eigenvalue threshold %g, on %s\n", (double)options.threshold, options.share < 1 ? "suspect aggregates" : "every aggregate"));
+  PetscCall(PetscViewerASCIIPrintf(viewer,
+                                   "    coarsening factor %" PetscInt_FMT ", up to %" PetscInt_FMT " pressure and %" PetscInt_FMT
+                                   " flux modes, %" PetscInt_FMT " eigensolves\n",
+                                   SolverFactor(solver, l - 1), options.pressureModes, options.fluxModes,
+                                   solver->stages[l].numEigensolves));
+  if (options.threshold > 0)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "    eigenvalue threshold %g, on %s\n", (double)options.threshold,
+                                     options.share < 1 ? "suspect aggregates" : "every aggregate"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -49,19 +57,24 @@ static PetscErrorCode ViewSizes(Solver solver, PetscViewer viewer)
   PetscReal  unknowns[2] = {0, 0}, entries[2] = {0, 0}; /* on the finest level, and on all */
 
   PetscFunctionBegin;
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  levels=%" PetscInt_FMT ", built %" PetscInt_FMT " time%s\n", solver->numLevels, solver->numBuilds, solver->numBuilds == 1 ? "" : "s"));
-  if (solver->numLevels < PetscMax(solver->settings.levels, solver->settings.levels ? 0 : 2)) PetscCall(PetscViewerASCIIPrintf(viewer, "  there are no more because no cells were left to group\n"));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  levels=%" PetscInt_FMT ", built %" PetscInt_FMT " time%s\n", solver->numLevels,
+                                   solver->numBuilds, solver->numBuilds == 1 ? "" : "s"));
+  if (solver->numLevels < PetscMax(solver->settings.levels, solver->settings.levels ? 0 : 2))
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  there are no more because no cells were left to group\n"));
   for (PetscInt l = 0; l < solver->numLevels; l++) {
     PetscCall(MeasureLevel(solver->stages[l].level, PetscObjectComm((PetscObject)solver->snes), sizes));
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  level %" PetscInt_FMT ": %" PetscInt64_FMT " cells, %" PetscInt64_FMT " faces, %" PetscInt64_FMT " pressure and %" PetscInt64_FMT " flux unknowns, on %" PetscInt64_FMT " ranks\n", l,
-                                     sizes[CELLS], sizes[FACES], sizes[PRESSURES], sizes[FLUXES], sizes[RANKS]));
+    PetscCall(PetscViewerASCIIPrintf(viewer,
+                                     "  level %" PetscInt_FMT ": %" PetscInt64_FMT " cells, %" PetscInt64_FMT " faces, %" PetscInt64_FMT
+                                     " pressure and %" PetscInt64_FMT " flux unknowns, on %" PetscInt64_FMT " ranks\n",
+                                     l, sizes[CELLS], sizes[FACES], sizes[PRESSURES], sizes[FLUXES], sizes[RANKS]));
     if (l) PetscCall(ViewCoarsening(solver, l, viewer));
     for (int all = l > 0; all < 2; all++) {
       unknowns[all] += (PetscReal)(sizes[PRESSURES] + sizes[FLUXES]);
       entries[all] += (PetscReal)sizes[ENTRIES];
     }
   }
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  complexity: grid %.3f, operator %.3f\n", (double)(unknowns[1] / PetscMax(unknowns[0], 1)), (double)(entries[1] / PetscMax(entries[0], 1))));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  complexity: grid %.3f, operator %.3f\n", (double)(unknowns[1] / PetscMax(unknowns[0], 1)),
+                                   (double)(entries[1] / PetscMax(entries[0], 1))));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -99,7 +112,8 @@ PetscErrorCode SNESView_SpecFAS(SNES snes, PetscViewer viewer)
   PetscCall(ViewSizes(solver, viewer));
   if (solver->numLevels > 1) PetscCall(ViewEigensolver(solver, viewer));
   for (PetscInt l = 0; l < solver->numLevels; l++) {
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  Solver of level %" PetscInt_FMT " (options -%sspecfas_levels_%" PetscInt_FMT "_...):\n", l, ((PetscObject)snes)->prefix ? ((PetscObject)snes)->prefix : "", l));
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  Solver of level %" PetscInt_FMT " (options -%sspecfas_levels_%" PetscInt_FMT "_...):\n", l,
+                                     ((PetscObject)snes)->prefix ? ((PetscObject)snes)->prefix : "", l));
     PetscCall(PetscViewerASCIIPushTab(viewer));
     PetscCall(SNESView(solver->stages[l].smoother->snes, viewer));
     PetscCall(PetscViewerASCIIPopTab(viewer));

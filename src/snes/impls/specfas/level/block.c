@@ -19,11 +19,13 @@ static PetscErrorCode AddEntries(Assembly *assembly, void *ctx)
     const PetscInt      m = cell->numModes, first = saddle->firstMode[c];
 
     for (PetscInt i = 0; i < cell->numFluxes; i++) {
-      const PetscInt row   = saddle->number[cell->index[i]];
-      const PetscInt other = mixed->form == FORM_UPWIND && i < cell->numFaceFluxes ? mixed->level->graph->halfCell[cell->half[i] ^ 1] : GRAPH_OUTSIDE;
+      const PetscInt row = saddle->number[cell->index[i]];
+      const PetscInt other =
+          mixed->form == FORM_UPWIND && i < cell->numFaceFluxes ? mixed->level->graph->halfCell[cell->half[i] ^ 1] : GRAPH_OUTSIDE;
 
       for (PetscInt j = 0; j < cell->numFluxes; j++) {
-        if (mixed->level->depth || i == j) AssemblyAdd(assembly, row, saddle->number[cell->index[j]], J->scale * cell->mass[i * cell->numFluxes + j]);
+        if (mixed->level->depth || i == j)
+          AssemblyAdd(assembly, row, saddle->number[cell->index[j]], J->scale * cell->mass[i * cell->numFluxes + j]);
       }
       for (PetscInt k = 0; k < m; k++) AssemblyAdd(assembly, row, first + k, J->E[i * m + k]);
       AssemblyAdd(assembly, first + cell->mode[i], row, cell->divergence[i] * J->conductance[i]);

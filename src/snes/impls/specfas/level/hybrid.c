@@ -55,7 +55,8 @@ static void FillCellMatrix(Level level, PetscInt c, const CellJacobian *J, Petsc
     A[(firstMultiplier + i) * n + i] = -HalfSign(cell->half[i]) * J->conductance[i];
   }
   for (PetscInt k = 0; k < m; k++) {
-    for (PetscInt l = 0; l < m; l++) A[ModePlace(cell, k) * n + ModePlace(cell, l)] = ModeScale(level, c, k) * J->S[k * m + l] * ModeScale(level, c, l);
+    for (PetscInt l = 0; l < m; l++)
+      A[ModePlace(cell, k) * n + ModePlace(cell, l)] = ModeScale(level, c, k) * J->S[k * m + l] * ModeScale(level, c, l);
   }
 }
 
@@ -81,7 +82,8 @@ static PetscErrorCode AddEntries(Assembly *assembly, void *ctx)
       const PetscInt other = level->graph->halfCell[cell->half[i] ^ 1];
 
       hybrid->rows[hybrid->numKept + i] = hybrid->faceRow[cell->index[i] - level->firstFaceFlux];
-      if (hybrid->numKept && other != GRAPH_OUTSIDE) AssemblyAdd(assembly, hybrid->cellRow[c], hybrid->cellRow[other], LevelOne(level, c) * J->across[i]);
+      if (hybrid->numKept && other != GRAPH_OUTSIDE)
+        AssemblyAdd(assembly, hybrid->cellRow[c], hybrid->cellRow[other], LevelOne(level, c) * J->across[i]);
     }
     for (PetscInt i = 0; i < numOuter; i++) {
       for (PetscInt j = 0; j < numOuter; j++) AssemblyAdd(assembly, hybrid->rows[i], hybrid->rows[j], A[(numInner + i) * n + numInner + j]);
@@ -182,7 +184,8 @@ PetscErrorCode ReductionSetUpHybrid(Reduction reduction, PetscInt *numRows)
   PetscCall(PetscNew(&hybrid));
   hybrid->numKept = reduction->mixed->form == FORM_UPWIND;
   *numRows        = NumInnerModes(level) + hybrid->numKept * n;
-  PetscCall(PetscCalloc5(numFaceModes, &hybrid->faceRow, n + graph->numGhosts, &hybrid->cellRow, level->maxFluxes + 1, &hybrid->rows, n + 1, &hybrid->matrixStart, n + 1, &hybrid->unknownStart));
+  PetscCall(PetscCalloc5(numFaceModes, &hybrid->faceRow, n + graph->numGhosts, &hybrid->cellRow, level->maxFluxes + 1, &hybrid->rows, n + 1,
+                         &hybrid->matrixStart, n + 1, &hybrid->unknownStart));
   PetscCallMPI(MPI_Scan(numRows, &first, 1, MPIU_INT, MPI_SUM, graph->comm));
   first -= *numRows;
   for (PetscInt i = 0; i < numFaceModes; i++) hybrid->faceRow[i] = i < NumInnerModes(level) ? first + i : -1;

@@ -42,8 +42,8 @@ const CellJacobian *MixedGetCellJacobian(Mixed mixed, PetscInt c)
 {
   CellJacobian   *J    = &mixed->jacobian;
   const Cell     *cell = J->cell = LevelGetCell(mixed->level, c);
-  const PetscInt  m    = cell->numModes;
-  const PetscReal one  = LevelOne(mixed->level, c);
+  const PetscInt  m              = cell->numModes;
+  const PetscReal one            = LevelOne(mixed->level, c);
 
   for (PetscInt i = 0; i < cell->numFluxes; i++) {
     for (PetscInt k = 0; k < m; k++) J->E[i * m + k] = k == cell->mode[i] ? -cell->divergence[i] : 0;

@@ -26,7 +26,8 @@ static PetscErrorCode LevelSetUpLayout(Level level)
     level->maxFluxes = PetscMax(level->maxFluxes, numFluxes);
     level->maxModes  = PetscMax(level->maxModes, LevelNumModes(level, c));
   }
-  PetscCall(PetscMalloc4(level->maxFluxes, &cell->index, level->maxFluxes, &cell->half, level->maxFluxes, &cell->mode, level->maxFluxes, &cell->divergence));
+  PetscCall(PetscMalloc4(level->maxFluxes, &cell->index, level->maxFluxes, &cell->half, level->maxFluxes, &cell->mode, level->maxFluxes,
+                         &cell->divergence));
   PetscCall(PetscMalloc1(level->numModes, &level->load));
   PetscCall(GraphCreateFaceSF(graph, level->faceStart, &level->fluxSF));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -76,7 +77,8 @@ PetscErrorCode LevelCreateCoarse(Level finer, Graph graph, PetscInt modeStart[],
   l->modeStart = modeStart;
   l->faceStart = faceStart;
   PetscCall(LevelSetUpLayout(l));
-  PetscCall(PetscCalloc7(n, &l->weight, n, &l->one, n, &l->representative, n + 1, &l->massStart, l->numModes, &l->average, n, &l->term, n, &l->elevation));
+  PetscCall(PetscCalloc7(n, &l->weight, n, &l->one, n, &l->representative, n + 1, &l->massStart, l->numModes, &l->average, n, &l->term, n,
+                         &l->elevation));
   PetscCall(PetscCalloc2(faceStart[graph->numOwnedFaces] - faceStart[graph->firstBoundaryFace], &l->boundaryPressure,
                          graph->numOwnedFaces - graph->firstBoundaryFace, &l->boundaryElevation));
   if (LevelRegions(finer)) PetscCall(PetscMalloc1(n, &l->region));
@@ -158,7 +160,8 @@ PetscErrorCode LevelComputeFaceDiagonal(Level level, PetscReal diagonal[])
   for (PetscInt c = 0; c < level->graph->numCells; c++) {
     const Cell *cell = LevelGetCell(level, c);
 
-    for (PetscInt i = 0; i < cell->numFaceFluxes; i++) diagonal[cell->index[i] - level->firstFaceFlux] += cell->mass[i * cell->numFluxes + i];
+    for (PetscInt i = 0; i < cell->numFaceFluxes; i++)
+      diagonal[cell->index[i] - level->firstFaceFlux] += cell->mass[i * cell->numFluxes + i];
   }
   PetscCall(FaceSFSumReals(level->fluxSF, diagonal));
   PetscCall(FaceSFShareReals(level->fluxSF, diagonal));

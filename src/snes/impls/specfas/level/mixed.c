@@ -7,8 +7,8 @@ static PetscErrorCode MixedStateCreate(Mixed mixed, MixedState *state)
   const PetscInt numCells = graph->numCells + graph->numGhosts, numFaces = mixed->form == FORM_UPWIND ? graph->numFaces : 0;
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc7(mixed->level->numLocal + 1, &state->x, numCells, &state->kappa, numCells, &state->slope, graph->numCells, &state->term,
-                         graph->numCells, &state->termSlope, numFaces, &state->faceKappa, 2 * numFaces, &state->halfSlope));
+  PetscCall(PetscCalloc7(mixed->level->numLocal + 1, &state->x, numCells, &state->kappa, numCells, &state->slope, graph->numCells,
+                         &state->term, graph->numCells, &state->termSlope, numFaces, &state->faceKappa, 2 * numFaces, &state->halfSlope));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -22,8 +22,9 @@ PetscErrorCode MixedCreate(Level level, Form form, PetscBool hasTerm, Mixed *mix
   *m = (struct _n_Mixed){.level = level, .form = form, .hasTerm = hasTerm, .newtonWeight = 1};
   PetscCall(MixedStateCreate(m, &m->state));
   PetscCall(MixedStateCreate(m, &m->linear));
-  PetscCall(PetscMalloc7(level->numLocal + 1, &m->in, level->numLocal + 1, &m->out, level->graph->numCells + level->graph->numGhosts, &m->means,
-                         numFluxes * numModes, &m->jacobian.E, numModes * numModes, &m->jacobian.S, numFluxes, &m->jacobian.conductance, numFluxes, &m->jacobian.across));
+  PetscCall(PetscMalloc7(level->numLocal + 1, &m->in, level->numLocal + 1, &m->out, level->graph->numCells + level->graph->numGhosts,
+                         &m->means, numFluxes * numModes, &m->jacobian.E, numModes * numModes, &m->jacobian.S, numFluxes,
+                         &m->jacobian.conductance, numFluxes, &m->jacobian.across));
   *mixed = m;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -61,9 +62,9 @@ static PetscErrorCode UpwindFace(Mixed mixed, PetscInt f, MixedState *state)
     kappa[1] = state->kappa[cells[1]];
     slope[1] = state->slope[cells[1]];
   }
-  side                                = flux < 0 || (flux == 0 && kappa[1] > kappa[0]);
-  state->faceKappa[f]                 = kappa[side];
-  state->halfSlope[2 * f + side]      = slope[side];
+  side                               = flux < 0 || (flux == 0 && kappa[1] > kappa[0]);
+  state->faceKappa[f]                = kappa[side];
+  state->halfSlope[2 * f + side]     = slope[side];
   state->halfSlope[2 * f + 1 - side] = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -77,7 +78,8 @@ PetscErrorCode MixedEvaluate(Mixed mixed, Vec x, MixedState *state)
   for (PetscInt c = 0; c < level->graph->numCells; c++) {
     const PetscReal mean = LevelMean(level, c, state->x);
 
-    PetscCall(ProblemEvaluateKappa(level->problem, LevelRepresentative(level, c), mean - level->elevation[c], &state->kappa[c], &state->slope[c]));
+    PetscCall(ProblemEvaluateKappa(level->problem, LevelRepresentative(level, c), mean - level->elevation[c], &state->kappa[c],
+                                   &state->slope[c]));
     if (state->kappa[c] == 0) state->kappa[c] = mixed->kappaFloor;
     if (mixed->hasTerm) PetscCall(LevelEvaluateTerm(level, c, mean, &state->term[c], &state->termSlope[c]));
   }

@@ -12,7 +12,7 @@ struct _n_Reduction {
   Vec      rhs, solution;
   IS       fields[2]; /* fluxes and pressures, if the system still has both; else NULL */
 
-  PetscErrorCode (*assemble)(Reduction reduction);     /* at mixed->linear */
+  PetscErrorCode (*assemble)(Reduction reduction);      /* at mixed->linear */
   PetscErrorCode (*reduce)(Reduction reduction, Vec r); /* sets rhs */
   PetscErrorCode (*expand)(Reduction reduction, Vec r, Vec x);
   PetscErrorCode (*destroy)(Reduction reduction);

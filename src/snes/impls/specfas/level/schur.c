@@ -26,7 +26,8 @@ static PetscErrorCode AddEntries(Assembly *assembly, void *ctx)
       const PetscReal *face = schur->faces + FACE_ENTRIES * (half / 2), factor = J->cell->divergence[i] * J->conductance[i] / face[MASS];
 
       diagonal -= factor * J->E[i];
-      if (other != GRAPH_OUTSIDE) AssemblyAdd(assembly, schur->number[c], schur->number[other], J->across[i] - factor * face[E_SIDE + !(half & 1)]);
+      if (other != GRAPH_OUTSIDE)
+        AssemblyAdd(assembly, schur->number[c], schur->number[other], J->across[i] - factor * face[E_SIDE + !(half & 1)]);
     }
     AssemblyAdd(assembly, schur->number[c], schur->number[c], diagonal);
   }
@@ -81,8 +82,8 @@ static PetscErrorCode Reduce(Reduction reduction, Vec r)
 
 static PetscErrorCode Expand(Reduction reduction, Vec r, Vec x)
 {
-  const Schur     *schur = (Schur *)reduction->data;
-  const Graph      graph = reduction->mixed->level->graph;
+  const Schur     *schur    = (Schur *)reduction->data;
+  const Graph      graph    = reduction->mixed->level->graph;
   PetscReal       *pressure = reduction->mixed->means, *values;
   const PetscReal *solution;
 
@@ -98,7 +99,8 @@ static PetscErrorCode Expand(Reduction reduction, Vec r, Vec x)
     const PetscReal *face = schur->faces + FACE_ENTRIES * f;
     PetscReal       *flux = values + graph->numCells + f;
 
-    for (PetscInt side = 0; side < (f < graph->firstBoundaryFace ? 2 : 1); side++) *flux -= face[E_SIDE + side] * pressure[graph->halfCell[2 * f + side]];
+    for (PetscInt side = 0; side < (f < graph->firstBoundaryFace ? 2 : 1); side++)
+      *flux -= face[E_SIDE + side] * pressure[graph->halfCell[2 * f + side]];
     *flux /= face[MASS];
   }
   PetscCall(VecRestoreArray(x, &values));

@@ -14,7 +14,8 @@ static PetscErrorCode AddMass(Assembly *assembly, void *ctx)
     const Cell *cell = LevelGetCell(level, c);
 
     for (PetscInt i = 0; i < cell->numFluxes; i++) {
-      for (PetscInt j = 0; j < cell->numFluxes; j++) AssemblyAdd(assembly, number[cell->index[i]], number[cell->index[j]], cell->mass[i * cell->numFluxes + j]);
+      for (PetscInt j = 0; j < cell->numFluxes; j++)
+        AssemblyAdd(assembly, number[cell->index[i]], number[cell->index[j]], cell->mass[i * cell->numFluxes + j]);
     }
   }
   PetscCall(PetscFree(number));

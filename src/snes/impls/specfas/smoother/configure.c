@@ -68,8 +68,8 @@ static PetscErrorCode PCSetFromString(PC pc, const char settings[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-#define BOOMERAMG \
-  "-pc_type hypre -pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4 " \
+#define BOOMERAMG                                                                                                                          \
+  "-pc_type hypre -pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4 "                \
   "-pc_hypre_boomeramg_no_CF -pc_hypre_boomeramg_relax_type_down SOR/Jacobi -pc_hypre_boomeramg_relax_type_up backward-SOR/Jacobi "
 
 PetscErrorCode PCSetMultigrid(PC pc, PetscBool twoPoint)

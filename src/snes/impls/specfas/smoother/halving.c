@@ -12,7 +12,7 @@ static PetscErrorCode LimitCell(Smoother smoother, PetscInt c, const PetscReal x
 {
   const Level     level = smoother->level;
   const PetscReal head = LevelMean(level, c, x) - level->elevation[c], step = LevelMean(level, c, y);
-  const PetscReal limit = PetscLogReal(smoother->options.maxKappaChange);
+  const PetscReal limit  = PetscLogReal(smoother->options.maxKappaChange);
   PetscReal       before = 0, after = 0;
 
   PetscFunctionBegin;
@@ -88,7 +88,8 @@ static PetscErrorCode SNESLineSearchApply_Halving(SNESLineSearch search)
   PetscFunctionBegin;
   PetscCall(SNESLineSearchGetSmoother(search, &smoother));
   PetscCall(LimitKappaChange(smoother, search->vec_sol, search->vec_update));
-  PetscCall(SmootherHalveStep(smoother, search->vec_sol, search->vec_func, &search->fnorm, search->vec_update, search->vec_sol_new, &search->lambda));
+  PetscCall(SmootherHalveStep(smoother, search->vec_sol, search->vec_func, &search->fnorm, search->vec_update, search->vec_sol_new,
+                              &search->lambda));
   PetscCall(SNESLineSearchFinish(search, smoother, search->lambda));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -58,7 +58,8 @@ static PetscErrorCode Visit(SpecFASProblem problem, const KirchhoffCell *at, Pet
 }
 
 /* trial is the first point to consider; *here ends as the last one that was accepted. */
-static PetscErrorCode March(SpecFASProblem problem, const KirchhoffCell *at, PetscReal direction, PetscReal goal, PetscReal low, PetscReal high, Point trial, Point *here)
+static PetscErrorCode March(SpecFASProblem problem, const KirchhoffCell *at, PetscReal direction, PetscReal goal, PetscReal low,
+                            PetscReal high, Point trial, Point *here)
 {
   PetscReal remaining = goal, beyond = PETSC_MAX_REAL; /* a distance known to be too far */
 
@@ -80,8 +81,10 @@ static PetscErrorCode March(SpecFASProblem problem, const KirchhoffCell *at, Pet
         break;
       }
       if (here->kappa <= 1.05 * low || here->kappa >= 0.95 * high || Derivative(at, *here) == 0) break;
-      if (beyond < PETSC_MAX_REAL && (beyond - here->distance) * Derivative(at, *here) < 1e-3 * (goal - remaining) && at->length == 0) break;
-      width = PetscMin(Predict(*here, remaining / Derivative(at, *here), low, high), PetscMin(8 * here->distance, (beyond - here->distance) / 2));
+      if (beyond < PETSC_MAX_REAL && (beyond - here->distance) * Derivative(at, *here) < 1e-3 * (goal - remaining) && at->length == 0)
+        break;
+      width = PetscMin(Predict(*here, remaining / Derivative(at, *here), low, high),
+                       PetscMin(8 * here->distance, (beyond - here->distance) / 2));
     }
     if (here->distance + width == here->distance) break;
     PetscCall(Visit(problem, at, direction, here->distance + width, &trial));
@@ -89,7 +92,8 @@ static PetscErrorCode March(SpecFASProblem problem, const KirchhoffCell *at, Pet
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode KirchhoffStep(SpecFASProblem problem, KirchhoffCell at, PetscReal maxRise, PetscReal maxFall, PetscReal delta, PetscReal *step, PetscReal *change)
+PetscErrorCode KirchhoffStep(SpecFASProblem problem, KirchhoffCell at, PetscReal maxRise, PetscReal maxFall, PetscReal delta,
+                             PetscReal *step, PetscReal *change)
 {
   const PetscReal direction = delta < 0 ? -1 : 1, linear = PetscAbsReal(delta);
   const PetscReal low = at.kappa / maxFall, high = at.kappa > 0 ? PetscMin(at.kappa * maxRise, PETSC_MAX_REAL / 2) : PETSC_MAX_REAL / 2;
@@ -102,7 +106,8 @@ PetscErrorCode KirchhoffStep(SpecFASProblem problem, KirchhoffCell at, PetscReal
   *change = 1;
   if (!(goal > 0) || goal > PETSC_MAX_REAL) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Visit(problem, &at, direction, Predict(here, linear, low, high), &trial));
-  error = PetscAbsReal(trial.kappa - here.kappa * (1 + here.rate * linear)) * (trial.distance / 2 + at.length) + at.inflow * PetscAbsReal(linear - trial.distance);
+  error = PetscAbsReal(trial.kappa - here.kappa * (1 + here.rate * linear)) * (trial.distance / 2 + at.length) +
+          at.inflow * PetscAbsReal(linear - trial.distance);
   if (error <= tolerance * goal && trial.kappa >= low && trial.kappa <= high) here = trial;
   else PetscCall(March(problem, &at, direction, goal, low, high, trial, &here));
   *step = direction * here.distance;

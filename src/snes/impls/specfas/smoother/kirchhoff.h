@@ -14,4 +14,5 @@ typedef struct {
 
 /* The step stops early where kappa has changed by the factor maxRise or maxFall, and at a peak of kappa.
    *change is the factor, at least 1, by which kappa changes. */
-PetscErrorCode KirchhoffStep(SpecFASProblem problem, KirchhoffCell at, PetscReal maxRise, PetscReal maxFall, PetscReal delta, PetscReal *step, PetscReal *change);
+PetscErrorCode KirchhoffStep(SpecFASProblem problem, KirchhoffCell at, PetscReal maxRise, PetscReal maxFall, PetscReal delta,
+                             PetscReal *step, PetscReal *change);

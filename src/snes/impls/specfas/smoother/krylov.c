@@ -4,7 +4,8 @@
 /* A multigrid set-up costs about this many iterations. */
 #define setUpCost TUNE(SETUPCOST, 6)
 
-PetscErrorCode KrylovCreate(PetscObject owner, const Prefixes *prefixes, PetscInt depth, PetscInt numGlobalRows, const IS fields[2], PetscBool mayReuse, Krylov *krylov)
+PetscErrorCode KrylovCreate(PetscObject owner, const Prefixes *prefixes, PetscInt depth, PetscInt numGlobalRows, const IS fields[2],
+                            PetscBool mayReuse, Krylov *krylov)
 {
   Krylov k;
   PC     pc;
@@ -140,7 +141,8 @@ static PetscErrorCode SolveWithNewSetUp(Krylov krylov, const PetscReal kappa[], 
 }
 
 /* The old set-up gets as many iterations as a new one would cost in all. */
-static PetscErrorCode SolveWithOldSetUp(Krylov krylov, const PetscReal kappa[], PetscReal tolerance, Vec b, PetscReal norm, Vec x, PetscReal *reduction)
+static PetscErrorCode SolveWithOldSetUp(Krylov krylov, const PetscReal kappa[], PetscReal tolerance, Vec b, PetscReal norm, Vec x,
+                                        PetscReal *reduction)
 {
   const PetscReal expected = -PetscLog10Real(PetscMax(tolerance, PETSC_MACHINE_EPSILON)) / krylov->rate;
   PetscInt        limit, iterations = 0;
@@ -150,7 +152,8 @@ static PetscErrorCode SolveWithOldSetUp(Krylov krylov, const PetscReal kappa[], 
   PetscCall(KSPSetReusePreconditioner(krylov->ksp, PETSC_TRUE));
   PetscCall(KSPSetOperators(krylov->ksp, kappa ? krylov->scaled : krylov->matrix, krylov->preconditioned));
   PetscCall(KSPGetTolerances(krylov->ksp, NULL, NULL, NULL, &limit));
-  PetscCall(KSPSetTolerances(krylov->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, PetscMin(limit, (PetscInt)(TUNE(BUDGET, 1.5) * expected + setUpCost))));
+  PetscCall(KSPSetTolerances(krylov->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT,
+                             PetscMin(limit, (PetscInt)(TUNE(BUDGET, 1.5) * expected + setUpCost))));
   PetscCall(Run(krylov, b, norm, x, &iterations, reduction));
   PetscCall(KSPSetTolerances(krylov->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, limit));
   if (kappa) PetscCall(VecPointwiseMult(x, x, krylov->scale));
@@ -159,7 +162,8 @@ static PetscErrorCode SolveWithOldSetUp(Krylov krylov, const PetscReal kappa[], 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode KrylovSolve(Krylov krylov, Mat matrix, Mat preconditioned, const PetscReal kappa[], PetscReal tolerance, Vec b, Vec x, PetscReal *reduction)
+PetscErrorCode KrylovSolve(Krylov krylov, Mat matrix, Mat preconditioned, const PetscReal kappa[], PetscReal tolerance, Vec b, Vec x,
+                           PetscReal *reduction)
 {
   PetscReal    current, norm;
   MatNullSpace nullSpace;

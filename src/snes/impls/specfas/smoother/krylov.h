@@ -19,8 +19,10 @@ struct _n_Krylov {
 };
 
 /* With fields, the system is a saddle point. */
-PetscErrorCode KrylovCreate(PetscObject owner, const Prefixes *prefixes, PetscInt depth, PetscInt numGlobalRows, const IS fields[2], PetscBool mayReuse, Krylov *krylov);
+PetscErrorCode KrylovCreate(PetscObject owner, const Prefixes *prefixes, PetscInt depth, PetscInt numGlobalRows, const IS fields[2],
+                            PetscBool mayReuse, Krylov *krylov);
 /* Solves to the given relative tolerance, unless the user has set one, and returns the *reduction of the residual: 1 or NaN on
    failure. If kappa is not NULL, the columns of the matrix are expected to vary like it from solve to solve. */
-PetscErrorCode KrylovSolve(Krylov krylov, Mat matrix, Mat preconditioned, const PetscReal kappa[], PetscReal tolerance, Vec b, Vec x, PetscReal *reduction);
+PetscErrorCode KrylovSolve(Krylov krylov, Mat matrix, Mat preconditioned, const PetscReal kappa[], PetscReal tolerance, Vec b, Vec x,
+                           PetscReal *reduction);
 PetscErrorCode KrylovDestroy(Krylov *krylov);

@@ -56,13 +56,15 @@ static void DescribeMixedCell(Mixed mixed, PetscInt c, KirchhoffCell *at)
   Upwinding         sums  = {0};
   const Cell       *cell;
 
-  *at = (KirchhoffCell){LevelRepresentative(level, c), LevelMean(level, c, state->x) - level->elevation[c], state->kappa[c], state->slope[c], 0, 0};
+  *at = (KirchhoffCell){
+      LevelRepresentative(level, c), LevelMean(level, c, state->x) - level->elevation[c], state->kappa[c], state->slope[c], 0, 0};
   if (mixed->form != FORM_UPWIND) return;
   cell = LevelGetCell(level, c);
   for (PetscInt i = 0; i < cell->numFaceFluxes; i++) {
     if (cell->divergence[i] == 0) continue;
     /* The cell has about half of the face's resistance. */
-    AddFace(&sums, 0.5 / cell->mass[i * cell->numFluxes + i], HalfSign(cell->half[i]) * state->x[cell->index[i]], at->kappa, state->faceKappa[cell->half[i] / 2]);
+    AddFace(&sums, 0.5 / cell->mass[i * cell->numFluxes + i], HalfSign(cell->half[i]) * state->x[cell->index[i]], at->kappa,
+            state->faceKappa[cell->half[i] / 2]);
   }
   SetUpwinding(sums, at);
 }
@@ -71,7 +73,7 @@ PetscErrorCode SmootherLimitStep(Smoother smoother, Vec x, Vec y)
 {
   const Level     level = smoother->level;
   const PetscReal rise = smoother->options.maxKappaChange, fall = PetscMin(rise, maxFall);
-  PetscReal      *step, greatest = 1;
+  PetscReal      *step, greatest                                = 1;
 
   PetscFunctionBegin;
   PetscCall(EventBegin(EVENT_LIMIT));
@@ -80,7 +82,7 @@ PetscErrorCode SmootherLimitStep(Smoother smoother, Vec x, Vec y)
   for (PetscInt c = 0; c < level->graph->numCells; c++) {
     const PetscReal delta   = -LevelMean(level, c, step);
     PetscReal       limited = 0, change = 1;
-    KirchhoffCell   at      = {0};
+    KirchhoffCell   at = {0};
 
     if (smoother->mixed) DescribeMixedCell(smoother->mixed, c, &at);
     else PetscCall(DescribeFineCell(level, c, &at));
@@ -88,7 +90,8 @@ PetscErrorCode SmootherLimitStep(Smoother smoother, Vec x, Vec y)
     PetscCall(KirchhoffStep(level->problem, at, rise, fall, delta, &limited, &change));
     greatest = PetscMax(greatest, change);
     if (!level->depth) step[c] = -limited;
-    for (PetscInt k = LevelModeStart(level, c); level->depth && delta != 0 && k < LevelModeStart(level, c + 1); k++) step[k] *= limited / delta;
+    for (PetscInt k = LevelModeStart(level, c); level->depth && delta != 0 && k < LevelModeStart(level, c + 1); k++)
+      step[k] *= limited / delta;
   }
   /* Balancing finds the fluxes; those of the linear step would be a poor guess after a step that was much shortened. */
   if (smoother->massKSP) PetscCall(PetscArrayzero(step + level->numModes, level->numOwned - level->numModes));

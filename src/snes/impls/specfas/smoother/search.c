@@ -17,7 +17,8 @@ PetscErrorCode SNESLineSearchFinish(SNESLineSearch search, Smoother smoother, Pe
   if (search->lambda == 0) PetscCall(SNESLineSearchSetReason(search, SNES_LINESEARCH_FAILED_REDUCT));
   if (search->monitor) {
     PetscCall(PetscViewerASCIIAddTab(search->monitor, ((PetscObject)search)->tablevel));
-    PetscCall(PetscViewerASCIIPrintf(search->monitor, "    Line search: step length %g, residual norm %14.12e\n", (double)search->lambda, (double)search->fnorm));
+    PetscCall(PetscViewerASCIIPrintf(search->monitor, "    Line search: step length %g, residual norm %14.12e\n", (double)search->lambda,
+                                     (double)search->fnorm));
     PetscCall(PetscViewerASCIISubtractTab(search->monitor, ((PetscObject)search)->tablevel));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

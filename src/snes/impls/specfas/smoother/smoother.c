@@ -9,7 +9,8 @@ static const char smootherKey[] = "SpecFASSmoother";
    what is left is below the level's own error. */
 #define settledChange TUNE(SETTLED, 1.5)
 
-static PetscErrorCode SmootherConverged(SNES snes, PetscInt iteration, PetscReal xNorm, PetscReal stepNorm, PetscReal norm, SNESConvergedReason *reason, void *ctx)
+static PetscErrorCode SmootherConverged(SNES snes, PetscInt iteration, PetscReal xNorm, PetscReal stepNorm, PetscReal norm,
+                                        SNESConvergedReason *reason, void *ctx)
 {
   const Smoother smoother = (Smoother)ctx;
 
@@ -17,7 +18,8 @@ static PetscErrorCode SmootherConverged(SNES snes, PetscInt iteration, PetscReal
   PetscCall(SNESConvergedDefault(snes, iteration, xNorm, stepNorm, norm, reason, NULL));
   if (iteration == 1 && smoother->firstStepNorm == 0) smoother->firstStepNorm = stepNorm;
   if (*reason || !iteration) PetscFunctionReturn(PETSC_SUCCESS);
-  if (smoother->options.tuned && smoother->mixed && smoother->change < settledChange && (!smoother->mixed->hasTerm || stepNorm <= 0.1 * smoother->firstStepNorm)) {
+  if (smoother->options.tuned && smoother->mixed && smoother->change < settledChange &&
+      (!smoother->mixed->hasTerm || stepNorm <= 0.1 * smoother->firstStepNorm)) {
     *reason = SNES_CONVERGED_SNORM_RELATIVE;
   } else if (iteration >= snes->max_its && smoother->options.maxSteps == 1) *reason = SNES_CONVERGED_ITS;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -110,7 +112,8 @@ static PetscErrorCode CreateSNES(Smoother smoother, const Prefixes *prefixes)
   PetscCall(PetscContainerDestroy(&container));
   PetscCall(SNESSetType(snes, SNESNEWTONLS));
   PetscCall(SNESSetFunction(snes, smoother->r, SmootherComputeFunction, smoother));
-  PetscCall(SNESSetJacobian(snes, smoother->mixed ? smoother->jacobian : outer->jacobian, smoother->mixed ? smoother->jacobian : outer->jacobian_pre, SmootherComputeJacobian, smoother));
+  PetscCall(SNESSetJacobian(snes, smoother->mixed ? smoother->jacobian : outer->jacobian,
+                            smoother->mixed ? smoother->jacobian : outer->jacobian_pre, SmootherComputeJacobian, smoother));
   PetscCall(SNESSetTolerances(snes, 0, options->tuned ? 0 : 1e-8, 0, options->maxSteps, PETSC_MAX_INT));
   PetscCall(SNESSetDivergenceTolerance(snes, PETSC_MAX_REAL));
   PetscCall(SNESSetConvergenceTest(snes, SmootherConverged, smoother, NULL));
@@ -154,7 +157,8 @@ PetscErrorCode SmootherCreate(SNES outer, Level level, const SmootherOptions *op
   PetscCall(VecDuplicate(s->r, &s->work));
   PetscCall(PrefixesFind((PetscObject)outer, level->depth, options->isCoarsest, &prefixes));
   PetscCall(CreateSNES(s, &prefixes));
-  PetscCall(KrylovCreate((PetscObject)s->snes, &prefixes, level->depth, numRows, s->mixed && s->reduction->fields[0] ? s->reduction->fields : NULL, options->tuned, &s->krylov));
+  PetscCall(KrylovCreate((PetscObject)s->snes, &prefixes, level->depth, numRows,
+                         s->mixed && s->reduction->fields[0] ? s->reduction->fields : NULL, options->tuned, &s->krylov));
   if (s->mixed && options->tuned && options->form == FORM_UPWIND) PetscCall(SmootherSetUpBalance(s, &prefixes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -192,7 +196,8 @@ PetscErrorCode SNESLineSearchGetSmoother(SNESLineSearch search, Smoother *smooth
   PetscFunctionBegin;
   PetscCall(SNESLineSearchGetSNES(search, &snes));
   PetscCall(PetscObjectQuery((PetscObject)snes, smootherKey, (PetscObject *)&container));
-  PetscCheck(container, PetscObjectComm((PetscObject)search), PETSC_ERR_ARG_WRONG, "The line search %s works only on the levels of SNESSPECFAS", ((PetscObject)search)->type_name);
+  PetscCheck(container, PetscObjectComm((PetscObject)search), PETSC_ERR_ARG_WRONG,
+             "The line search %s works only on the levels of SNESSPECFAS", ((PetscObject)search)->type_name);
   PetscCall(PetscContainerGetPointer(container, (void **)smoother));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -220,7 +225,8 @@ PetscErrorCode SmootherApply(Smoother smoother)
   PetscCall(SNESGetConvergedReason(snes, &smoother->reason));
   /* Only Newton's method is sure to leave the residual of its last iterate. */
   PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESNEWTONLS, &isNewton));
-  if (isNewton && (smoother->reason > 0 || smoother->reason == SNES_DIVERGED_MAX_IT)) PetscCall(VecNorm(smoother->r, NORM_2, &smoother->norm));
+  if (isNewton && (smoother->reason > 0 || smoother->reason == SNES_DIVERGED_MAX_IT))
+    PetscCall(VecNorm(smoother->r, NORM_2, &smoother->norm));
   else PetscCall(SmootherEvaluate(smoother));
   PetscCall(EventEnd(event));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -32,7 +32,7 @@ struct _n_Smoother {
   Reduction reduction;
   Mat       jacobian;
   Vec       b;
-  Assembly  mass;    /* in the tuned upwind form: M, with ones for the pressures */
+  Assembly  mass; /* in the tuned upwind form: M, with ones for the pressures */
   KSP       massKSP;
 
   /* The state, and r = A(x) - b. With the outer SNES's equations they are its own, as differencing needs, and b is in r. */
@@ -44,16 +44,16 @@ struct _n_Smoother {
   /* For the next steps. */
   PetscReal newtonWeight; /* 1 for Newton, 0 for Picard */
   PetscReal kappaFloor;
-  PetscReal tolerance;    /* of the linear solve */
-  PetscReal shift;        /* pseudo-time: the outer Jacobian's diagonal grows by this fraction */
-  PetscReal damping;      /* the first step length to try */
-  PetscBool monotone;     /* the residual must fall */
-  PetscBool limited;      /* by Kirchhoff's transform */
-  PetscBool hasJacobian;  /* the outer SNES's matrices are at x already */
-  PetscBool ownJacobian;  /* they may be filled by the problem */
+  PetscReal tolerance;   /* of the linear solve */
+  PetscReal shift;       /* pseudo-time: the outer Jacobian's diagonal grows by this fraction */
+  PetscReal damping;     /* the first step length to try */
+  PetscBool monotone;    /* the residual must fall */
+  PetscBool limited;     /* by Kirchhoff's transform */
+  PetscBool hasJacobian; /* the outer SNES's matrices are at x already */
+  PetscBool ownJacobian; /* they may be filled by the problem */
 
   /* Of the last step. */
-  PetscReal           change;          /* the greatest factor by which it changed kappa */
+  PetscReal           change; /* the greatest factor by which it changed kappa */
   PetscReal           linearReduction;
   PetscReal           stepNorm, firstStepNorm;
   PetscBool           wasFull;
