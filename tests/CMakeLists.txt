@@ -10,13 +10,23 @@ set(SPECFAS_TEST_TIMEOUT 300 CACHE STRING "Seconds after which a test fails")
 
 list(JOIN SANITIZER_FLAGS " " sanitizer_flags)
 list(JOIN PETSC_MPIEXEC " " mpiexec)
+# PETSc's examples include the headers of its optional packages, which its file for pkg-config may leave out.
+read_petsc_variable(PETSC_CC_INCLUDES petsc_packages)
+list(JOIN petsc_packages " " petsc_packages)
+set(make_variables)
+foreach(name PETSC_DIR PETSC_ARCH SLEPC_DIR)
+  if(${name})
+    string(APPEND make_variables " '${name}=${${name}}'")
+  endif()
+endforeach()
 set(test_environment
   "SPECFAS_BUILD=${PROJECT_BINARY_DIR}"
   "SPECFAS_DATA=${SPECFAS_DATA}"
   "SPECFAS_PETSC_PREFIX=${PETSC_PREFIX}"
   "SPECFAS_HOST_CC=${CMAKE_C_COMPILER}"
-  "SPECFAS_HOST_FLAGS=${sanitizer_flags} ${PETSC_COMPILE_FLAGS} ${PETSC_LINK_FLAGS}"
+  "SPECFAS_HOST_FLAGS=${sanitizer_flags} ${PETSC_COMPILE_FLAGS} ${petsc_packages} ${PETSC_LINK_FLAGS}"
   "SPECFAS_SANITIZER_FLAGS=${sanitizer_flags}"
+  "SPECFAS_MAKE_VARIABLES=${make_variables}"
   "SPECFAS_CMAKE=${CMAKE_COMMAND}"
   "SPECFAS_TEST_TIMEOUT=${SPECFAS_TEST_TIMEOUT}"
   "MPIEXEC=${mpiexec}")
