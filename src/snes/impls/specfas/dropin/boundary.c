@@ -1,9 +1,9 @@
 /* At a constant state u no interior face carries flux, so a boundary cell's residual is its outflow, and the Dirichlet value g is
    where that vanishes. Programs take kappa from the cell, the boundary or between, so the outflow is about
-   T kappa(u)^theta (u - g) with theta = 1, 0 or 1/2. */
+   T kappa(u)^theta (u - g) with theta from 0 to 1. */
 #include "dropin/findings.h"
 
-enum { FIRST_LEVELS = 3, MAX_LEVELS = 8 };
+enum { FIRST_LEVELS = 3, MAX_LEVELS = 10 };
 
 typedef struct {
   PetscReal level, outflow, kappa;
@@ -13,6 +13,7 @@ typedef struct {
   PetscInt  count;
   Point     points[MAX_LEVELS]; /* by distance from root */
   PetscReal root, doubt;
+  PetscBool isBisected;
 } Search;
 
 static PetscReal SecantRoot(const Point *a, const Point *b, PetscReal theta)
@@ -36,24 +37,28 @@ static void SortByDistance(Search *search, PetscReal level)
   }
 }
 
-/* Takes the theta for which two secants agree best. The doubt covers the other thetas and the reach of the secant. */
+/* The theta of an outflow for which two secants meet at one root is the program's. Otherwise theta is taken as 1/2, and the doubt
+   covers the other thetas and the reach of the secant. The root is NaN if the outflow falls for some theta. */
 static void ExtrapolateRoot(Search *search)
 {
-  const Point *points   = search->points;
-  PetscReal    mismatch = PETSC_MAX_REAL, least = PETSC_MAX_REAL, largest = -PETSC_MAX_REAL;
+  const Point *points = search->points;
+  PetscReal    roots[3];
 
   SortByDistance(search, search->root);
   search->root = NAN;
-  for (int half = 0; half <= 2 && search->count >= 3; half++) {
-    const PetscReal near = SecantRoot(points, points + 1, 0.5 * half), far = SecantRoot(points, points + 2, 0.5 * half);
+  if (search->count < 3) return;
+  for (int half = 0; half <= 2; half++) {
+    PetscReal reach;
 
-    if (near < least) least = near;
-    if (near > largest) largest = near;
-    if (!(PetscAbsReal(near - far) < mismatch)) continue;
-    mismatch     = PetscAbsReal(near - far);
-    search->root = near;
+    roots[half] = SecantRoot(points, points + 1, 0.5 * half);
+    reach       = PetscAbsReal(roots[half] - points[0].level);
+    if (!(PetscAbsReal(SecantRoot(points, points + 2, 0.5 * half) - roots[half]) <= 1e-3 * reach)) continue;
+    search->root  = roots[half];
+    search->doubt = 0.1 * reach;
+    return;
   }
-  search->doubt = largest - least + 0.5 * PetscAbsReal(search->root - points[0].level);
+  search->doubt = PetscAbsReal(roots[2] - roots[0]) + 0.5 * PetscAbsReal(roots[1] - points[0].level);
+  if (IsFinite(search->doubt)) search->root = roots[1];
 }
 
 /* Where the secants leave the range in which the outflow changes sign, bisects it: evenly near the survey's level, and
@@ -67,10 +72,27 @@ static void EstimateRoot(const Survey *survey, Search *search)
     if (search->points[k].outflow <= 0) below = PetscMax(below, search->points[k].level);
     if (search->points[k].outflow >= 0) above = PetscMin(above, search->points[k].level);
   }
-  if (search->root >= below && search->root <= above) return;
+  search->isBisected = (PetscBool) !(search->root >= below && search->root <= above);
+  if (!search->isBisected) return;
   middle        = (PetscAsinhReal((below - survey->level) / survey->width) + PetscAsinhReal((above - survey->level) / survey->width)) / 2;
   search->root  = survey->level + survey->width * PetscSinhReal(middle);
   search->doubt = PetscAbsReal(above - below);
+}
+
+/* Sources and storage are in a boundary cell's residual too. Its neighbors inside show how much; failing those, the cell term. */
+static PetscReal Background(const Findings *findings, const CellTerm *cellTerm, const PetscReal residual[], PetscInt cell)
+{
+  const Couplings *couplings = &findings->couplings;
+  PetscReal        sum = 0, count = 0;
+
+  for (PetscInt e = couplings->start[cell]; e < couplings->start[cell + 1]; e++) {
+    const PetscInt neighbor = couplings->neighbor[e];
+
+    if (neighbor >= couplings->numCells || couplings->scale[neighbor] == 0 || findings->leak[neighbor] > 0) continue;
+    sum += couplings->scale[neighbor] * residual[neighbor];
+    count++;
+  }
+  return count > 0 ? sum / count : cellTerm->slope[cell] * (findings->probe->state[cell] - findings->probe->start[cell]);
 }
 
 /* Fixed cells stand at their own values, so that their couplings count as outflow. */
@@ -90,12 +112,18 @@ static PetscErrorCode AddLevel(const Findings *findings, const CellTerm *cellTer
   PetscCall(ProbeResidual(probe, residual));
   for (PetscInt f = 0; f < boundary->numFaces; f++) {
     const PetscInt c     = boundary->cell[f];
-    Point          point = {.level = level, .outflow = couplings->scale[c] * residual[c] - cellTerm->slope[c] * (level - probe->start[c])};
+    Point          point = {.level = level, .outflow = couplings->scale[c] * residual[c] - Background(findings, cellTerm, residual, c)};
 
     PetscCall(FindingsKappa(findings, c, level, &point.kappa));
     if (IsFinite(point.outflow) && IsPositive(point.kappa)) searches[f].points[searches[f].count++] = point;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Below 1 if the root is known to 2% of its distance. */
+static PetscReal RelativeDoubt(const Survey *survey, const Search *search)
+{
+  return search->doubt / (0.02 * (PetscAbsReal(search->root - survey->level) + survey->width));
 }
 
 /* The most doubtful root of all ranks, or -PETSC_MAX_REAL if all are known well enough. */
@@ -107,12 +135,9 @@ static PetscErrorCode ChooseLevel(const Findings *findings, PetscInt count, Sear
   PetscFunctionBegin;
   *level = -PETSC_MAX_REAL;
   for (PetscInt f = 0; f < count; f++) {
-    PetscReal doubt;
-
     EstimateRoot(survey, searches + f);
-    doubt = searches[f].doubt / (0.02 * (PetscAbsReal(searches[f].root - survey->level) + survey->width));
-    if (doubt <= worst) continue;
-    worst  = doubt;
+    if (RelativeDoubt(survey, searches + f) <= worst) continue;
+    worst  = RelativeDoubt(survey, searches + f);
     *level = searches[f].root;
   }
   globalWorst = worst;
@@ -122,9 +147,16 @@ static PetscErrorCode ChooseLevel(const Findings *findings, PetscInt count, Sear
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Matches the outflow near the start: the coarse levels take what the face misses there for a source. */
+/* Matches the outflow near the start: the coarse levels take what the face misses there for a source. 0 if there is no root. */
 static PetscReal FitTransmissibility(const Survey *survey, PetscReal start, Search *search)
 {
+  PetscBool flowsIn = PETSC_FALSE, flowsOut = PETSC_FALSE;
+
+  for (PetscInt k = 0; k < search->count; k++) {
+    if (search->points[k].outflow <= 0) flowsIn = PETSC_TRUE;
+    if (search->points[k].outflow >= 0) flowsOut = PETSC_TRUE;
+  }
+  if (search->isBisected && !(flowsIn && flowsOut)) return 0;
   SortByDistance(search, start);
   for (PetscInt k = 0; k < search->count; k++) {
     const Point    *point = search->points + k;
@@ -139,7 +171,6 @@ static PetscErrorCode FindValues(const Findings *findings, const CellTerm *cellT
 {
   const Survey *survey = &findings->survey;
   PetscReal     level;
-  PetscInt      numKept = 0;
   Search       *searches;
 
   PetscFunctionBegin;
@@ -155,14 +186,16 @@ static PetscErrorCode FindValues(const Findings *findings, const CellTerm *cellT
     PetscCall(ChooseLevel(findings, boundary->numFaces, searches, &level));
   }
   for (PetscInt f = 0; f < boundary->numFaces; f++) {
-    const PetscInt c = boundary->cell[f];
+    const PetscReal transmissibility = FitTransmissibility(survey, boundary->value[f], searches + f);
+    PetscReal       kappa;
 
-    boundary->cell[numKept]             = c;
-    boundary->value[numKept]            = searches[f].root;
-    boundary->transmissibility[numKept] = FitTransmissibility(survey, findings->probe->start[c], searches + f);
-    numKept += IsPositive(boundary->transmissibility[numKept]);
+    /* An outflow that never vanishes, as in free drainage, stays linear about the start. */
+    PetscCall(FindingsKappa(findings, boundary->cell[f], survey->level, &kappa));
+    if (IsPositive(boundary->transmissibility[f] / kappa)) boundary->transmissibility[f] /= kappa;
+    if (!IsPositive(transmissibility)) continue;
+    boundary->value[f]            = searches[f].root;
+    boundary->transmissibility[f] = transmissibility;
   }
-  boundary->numFaces = numKept;
   PetscCall(PetscFree(searches));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

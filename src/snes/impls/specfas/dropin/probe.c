@@ -34,16 +34,23 @@ PetscErrorCode ProbeBegin(SNES snes, Vec x, Vec F, Probe *probe)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Some residuals, such as SNESSetPicard()'s, assemble the matrix too. */
 static PetscErrorCode ComputeResidual(Probe *probe, Vec state)
 {
+  PetscObject      matrix = (PetscObject)probe->snes->jacobian_pre;
+  PetscObjectState before, after;
+
   PetscFunctionBegin;
+  PetscCall(PetscObjectStateGet(matrix, &before));
   PetscCall(SNESComputeFunction(probe->snes, state, probe->residualVec));
-  probe->isAtStart         = (PetscBool)(state == probe->x);
-  probe->jacobianIsAtStart = PETSC_FALSE;
+  PetscCall(PetscObjectStateGet(matrix, &after));
+  if (after != before) probe->jacobianIsAtStart = PETSC_FALSE;
+  probe->isAtStart = (PetscBool)(state == probe->x);
   probe->numResiduals++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Follows a residual at the same state, since programs keep what that computed. */
 static PetscErrorCode ComputeJacobian(Probe *probe, Vec state)
 {
   SNES           snes        = probe->snes;
@@ -54,7 +61,6 @@ static PetscErrorCode ComputeJacobian(Probe *probe, Vec state)
   PetscCall(SNESComputeJacobian(snes, state, snes->jacobian, snes->jacobian_pre));
   snes->lagjacobian       = jacobianLag;
   snes->lagpreconditioner = preconditionerLag;
-  probe->hasJacobian      = PETSC_TRUE;
   probe->numJacobians++;
 
   /* The solver meets an error at x again when it evaluates the Jacobian itself. */
@@ -64,15 +70,10 @@ static PetscErrorCode ComputeJacobian(Probe *probe, Vec state)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ProbeJacobian(Probe *probe)
-{
-  return ComputeJacobian(probe, probe->stateVec);
-}
-
 PetscErrorCode ProbeJacobianAtStart(Probe *probe)
 {
   PetscFunctionBegin;
-  if (!probe->isAtStart) PetscCall(ComputeResidual(probe, probe->x));
+  if (!probe->jacobianIsAtStart && !probe->isAtStart) PetscCall(ComputeResidual(probe, probe->x));
   if (!probe->jacobianIsAtStart) PetscCall(ComputeJacobian(probe, probe->x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -81,7 +82,7 @@ PetscErrorCode ProbeEnd(Probe *probe)
 {
   PetscFunctionBegin;
   /* A lagging solver may use the matrices as it finds them. */
-  if (probe->hasJacobian && probe->snes->lagjacobian != 1) PetscCall(ProbeJacobianAtStart(probe));
+  if (probe->numJacobians > 0 && probe->snes->lagjacobian != 1) PetscCall(ProbeJacobianAtStart(probe));
   if (!probe->isAtStart) PetscCall(ComputeResidual(probe, probe->x));
   probe->snes->nfuncs = probe->savedFunctionCount;
   PetscCall(PetscFPTrapPop());
@@ -106,7 +107,7 @@ void ProbeNudgeHalf(Probe *probe, PetscReal size)
   }
 }
 
-static PetscErrorCode Evaluate(Probe *probe, SpecFASProblem standIn, PetscBool nudged, PetscReal residual[])
+static PetscErrorCode LoadState(Probe *probe, PetscBool nudged, PetscBool *isStart)
 {
   PetscScalar *state;
 
@@ -114,9 +115,34 @@ static PetscErrorCode Evaluate(Probe *probe, SpecFASProblem standIn, PetscBool n
   PetscCall(VecGetArrayWrite(probe->stateVec, &state));
   for (PetscInt c = 0; c < probe->numCells; c++) state[c] = probe->state[c] + (nudged ? probe->nudge[c] : 0);
   PetscCall(VecRestoreArrayWrite(probe->stateVec, &state));
+  PetscCall(VecEqual(probe->stateVec, probe->x, isStart));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ProbeJacobian(Probe *probe)
+{
+  PetscBool isStart = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(LoadState(probe, PETSC_FALSE, &isStart));
+  if (isStart) PetscCall(ProbeJacobianAtStart(probe));
+  else {
+    PetscCall(ComputeResidual(probe, probe->stateVec));
+    PetscCall(ComputeJacobian(probe, probe->stateVec));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Evaluate(Probe *probe, SpecFASProblem standIn, PetscBool nudged, PetscReal residual[])
+{
+  PetscBool isStart = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(LoadState(probe, nudged, &isStart));
   if (standIn) PetscCall(SpecFASProblemComputeResidual(standIn, probe->stateVec, probe->residualVec));
-  else PetscCall(ComputeResidual(probe, probe->stateVec));
-  PetscCall(CopyEntries(probe->residualVec, probe->numCells, residual));
+  else if (!isStart) PetscCall(ComputeResidual(probe, probe->stateVec));
+  if (standIn || !isStart) PetscCall(CopyEntries(probe->residualVec, probe->numCells, residual));
+  else PetscCall(PetscArraycpy(residual, probe->startResidual, probe->numCells));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

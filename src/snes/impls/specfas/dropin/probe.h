@@ -15,10 +15,8 @@ typedef struct {
   PetscReal *nudgedResidual;        /* work */
   Vec        stateVec, residualVec; /* work */
   PetscBool  isAtStart;             /* the program's last residual was at x */
-  PetscBool  hasJacobian;           /* the SNES's matrices hold a Jacobian of ours, */
-  PetscBool  jacobianIsAtStart;     /* which is J(x) */
-  PetscInt   numResiduals, numJacobians;
-  PetscInt   savedFunctionCount;
+  PetscBool  jacobianIsAtStart;     /* the SNES's matrices hold J(x) */
+  PetscInt   numResiduals, numJacobians, savedFunctionCount;
 } Probe;
 
 PetscErrorCode ProbeBegin(SNES snes, Vec x, Vec F, Probe *probe);
@@ -35,7 +33,7 @@ PetscErrorCode ProbeResidual(Probe *probe, PetscReal residual[]);
    sources, storage and boundary terms. It is 0 in nudged cells and where rounding hides it. F is standIn's if that is not NULL. */
 PetscErrorCode ProbeResponse(Probe *probe, SpecFASProblem standIn, PetscReal response[]);
 
-/* Fill the SNES's matrices, whatever its lag. The first follows ProbeResidual(), since programs keep what that computed. */
+/* Fill the SNES's matrices, whatever its lag: at the state, and at x. */
 PetscErrorCode ProbeJacobian(Probe *probe);
 PetscErrorCode ProbeJacobianAtStart(Probe *probe);
 

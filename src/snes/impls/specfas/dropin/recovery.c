@@ -81,7 +81,6 @@ static PetscErrorCode TryTwoPointFluxes(Model model, Findings *findings)
 
   PetscFunctionBegin;
   ProbeSetLevel(probe, findings->survey.level);
-  PetscCall(ProbeResidual(probe, probe->nudgedResidual));
   PetscCall(ProbeJacobian(probe));
   PetscCall(ReadJacobian(model, findings));
   if (model->namesLaw) {

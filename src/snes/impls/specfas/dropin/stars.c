@@ -104,9 +104,10 @@ static PetscErrorCode SampleTogether(const Stars *stars, PetscInt count, Sample 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode StarsSample(const Stars *stars, PetscInt count, Sample samples[])
+/* In batches, which shrink toward the end of the program's domain. */
+static PetscErrorCode SampleRun(const Stars *stars, PetscInt batch, PetscInt count, Sample samples[])
 {
-  PetscInt  batch = (stars->numGlobalSeeds + STARS_PER_SAMPLE - 1) / STARS_PER_SAMPLE, done = 0;
+  PetscInt  done    = 0;
   PetscBool spoiled = PETSC_FALSE;
 
   PetscFunctionBegin;
@@ -117,5 +118,17 @@ PetscErrorCode StarsSample(const Stars *stars, PetscInt count, Sample samples[])
     else done += batch;
   }
   for (PetscInt k = done; k < count; k++) samples[k].logKappa = NAN;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StarsSample(const Stars *stars, PetscInt firstCount, PetscInt secondCount, Sample samples[])
+{
+  const PetscInt batch = (stars->numGlobalSeeds + STARS_PER_SAMPLE - 1) / STARS_PER_SAMPLE, count = firstCount + secondCount;
+  PetscBool      inRuns = PETSC_TRUE;
+
+  PetscFunctionBegin;
+  if (secondCount > 0 && count <= batch) PetscCall(SampleTogether(stars, count, samples, &inRuns));
+  if (inRuns) PetscCall(SampleRun(stars, batch, firstCount, samples));
+  if (inRuns) PetscCall(SampleRun(stars, batch, secondCount, samples + firstCount));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -25,5 +25,5 @@ typedef struct {
 /* kappa is 1 at the survey's level. */
 PetscErrorCode StarsCreate(const Findings *findings, const PetscReal elevation[], Stars *stars);
 PetscErrorCode StarsDestroy(Stars *stars);
-/* If the program's domain ends among the samples, those inside it must come first. */
-PetscErrorCode StarsSample(const Stars *stars, PetscInt count, Sample samples[]);
+/* Takes two runs of samples. Where the program's domain ends within a run, the samples inside it must come first. */
+PetscErrorCode StarsSample(const Stars *stars, PetscInt firstCount, PetscInt secondCount, Sample samples[]);

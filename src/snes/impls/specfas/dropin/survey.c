@@ -114,6 +114,8 @@ PetscErrorCode SurveyProgram(Probe *probe, Survey *survey)
 
   PetscFunctionBegin;
   PetscCall(MeasureStart(probe, &start));
+  /* Every route reads the Jacobian at a constant start, and now it needs no residual before it. */
+  if (start.minimum == start.maximum) PetscCall(ProbeJacobianAtStart(probe));
   scale   = start.scale > 0 ? start.scale : 1;
   nudge   = 1e-3 * scale;
   *survey = (Survey){.level = start.mean};

@@ -18,36 +18,34 @@ static int CompareHeads(const void *a, const void *b)
   return PetscSign(((const Sample *)a)->head - ((const Sample *)b)->head);
 }
 
-/* Measures the count samples that follow the table's last, and takes in those that succeed. */
-static PetscErrorCode TableAbsorb(Table *table, const Stars *stars, PetscInt count)
+/* Measures the samples that follow the table's last, in two runs as for StarsSample(), and takes in those that succeed. */
+static PetscErrorCode TableAbsorb(Table *table, const Stars *stars, PetscInt firstCount, PetscInt secondCount)
 {
   Sample *fresh = table->samples + table->count;
 
   PetscFunctionBegin;
-  PetscCall(StarsSample(stars, count, fresh));
-  for (PetscInt k = 0; k < count; k++) {
+  PetscCall(StarsSample(stars, firstCount, secondCount, fresh));
+  for (PetscInt k = 0; k < firstCount + secondCount; k++) {
     if (PetscAbsReal(fresh[k].logKappa) < largestLog) table->samples[table->count++] = fresh[k];
   }
   qsort(table->samples, (size_t)table->count, sizeof(Sample), CompareHeads);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Spaces samples ever more widely from the level toward end. A positive end below it is approached geometrically. */
+/* Spaces samples ever more widely from the level toward end. Powers of the head change fast near zero, so a positive end below the
+   level is approached geometrically. */
 static PetscInt ProposeSide(const Survey *survey, PetscReal end, Sample samples[])
 {
-  const PetscReal level     = survey->level;
-  const PetscBool geometric = (PetscBool)(end > 0 && end < level);
-  const PetscReal reach     = geometric ? level * PetscLogReal(level / end) : PetscAbsReal(end - level);
-  const PetscReal span      = PetscLogReal(1 + reach / survey->width);
-  const PetscInt  count     = PetscMin((PetscInt)(12 * span) + 1, MAX_PER_SIDE);
-  PetscReal       last      = level;
+  const PetscReal direction = PetscSign(end - survey->level);
+  PetscReal       head      = survey->level;
+  PetscInt        count     = 0;
 
-  for (PetscInt k = 0; k < count; k++) {
-    const PetscReal distance = survey->width * (PetscExpReal(span * (PetscReal)(k + 1) / (PetscReal)count) - 1);
-    const PetscReal head     = geometric ? level * PetscExpReal(-distance / level) : level + PetscSign(end - level) * distance;
+  while (count < MAX_PER_SIDE && direction * (end - head) > 0) {
+    PetscReal step = (survey->width + PetscAbsReal(head - survey->level)) / 10;
 
-    samples[k] = (Sample){.head = head, .nudge = nudgeShare * PetscAbsReal(head - last)};
-    last       = head;
+    if (direction < 0 && end > 0) step = PetscMin(step, head / 8);
+    head += direction * step;
+    samples[count++] = (Sample){.head = head, .nudge = nudgeShare * step};
   }
   return count;
 }
@@ -122,17 +120,19 @@ PetscErrorCode RecoverLaw(const Findings *findings, const PetscReal elevation[],
   const Survey *survey = &findings->survey;
   Table         table  = {.count = 1, .samples = {{.head = survey->level}}};
   PetscReal     height = 0;
+  PetscInt      numAbove, numBelow;
   Stars         stars;
 
   PetscFunctionBegin;
   for (PetscInt c = 0; elevation && c < findings->probe->numCells; c++) height = PetscMax(height, PetscAbsReal(elevation[c]));
   PetscCall(ProbeReduce(findings->probe, MPI_MAX, 1, &height));
   PetscCall(StarsCreate(findings, elevation, &stars));
-  PetscCall(TableAbsorb(&table, &stars, ProposeSide(survey, survey->highest + 4 * height, table.samples + table.count)));
-  PetscCall(TableAbsorb(&table, &stars, ProposeSide(survey, survey->lowest - 4 * height, table.samples + table.count)));
+  numAbove = ProposeSide(survey, survey->highest + 4 * height, table.samples + 1);
+  numBelow = ProposeSide(survey, survey->lowest - 4 * height, table.samples + 1 + numAbove);
+  PetscCall(TableAbsorb(&table, &stars, numAbove, numBelow));
   *scatter = MeanScatter(&table);
   for (PetscInt round = 0; round < NUM_REFINEMENTS && *scatter < largestScatter; round++) {
-    PetscCall(TableAbsorb(&table, &stars, ProposeRefinement(&table)));
+    PetscCall(TableAbsorb(&table, &stars, ProposeRefinement(&table), 0));
   }
   PetscCall(StarsDestroy(&stars));
   *law = NULL;
