@@ -274,3 +274,40 @@ PetscErrorCode FixtureExpectReport(SpecFASProblem problem, Vec p, const char wor
   Expect(words ? strstr(text, words) != NULL : !text[0], "Expected a report with \"%s\", but got \"%s\"", words ? words : "", text);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode FixtureLinear(PetscInt dim, const PetscReal x[], PetscReal *value, PETSC_UNUSED void *ctx)
+{
+  *value = 1;
+  for (PetscInt d = 0; d < dim; d++) *value += 0.1 * (PetscReal)(d + 1) * x[d];
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode FixtureCheckFluxes(DM dm, SpecFASProblem problem, Vec p, PetscReal source)
+{
+  const PetscReal *volumes;
+  const PetscInt  *points, *faces, *support;
+  const PetscBool *active;
+  PetscReal       *fluxes;
+  PetscInt         numCells, numFaces, start, end;
+
+  PetscFunctionBegin;
+  PetscCall(SpecFASProblemGetCells(problem, NULL, NULL, &volumes, NULL));
+  PetscCall(SpecFASProblemGetCellPoints(problem, &numCells, &points));
+  PetscCall(SpecFASProblemGetActiveCells(problem, &active));
+  PetscCall(DMPlexGetHeightStratum(dm, 1, &start, &end));
+  PetscCall(PetscMalloc1(end - start, &fluxes));
+  PetscCall(SpecFASProblemComputeDMPlexFluxes(problem, p, fluxes));
+  for (PetscInt c = 0; c < numCells; c++) {
+    PetscReal excess = active[c] ? -source * volumes[c] : 0;
+
+    PetscCall(DMPlexGetConeSize(dm, points[c], &numFaces));
+    PetscCall(DMPlexGetCone(dm, points[c], &faces));
+    for (PetscInt k = 0; k < numFaces; k++) {
+      PetscCall(DMPlexGetSupport(dm, faces[k], &support));
+      excess += (support[0] == points[c] ? 1 : -1) * fluxes[faces[k] - start];
+    }
+    Expect(PetscAbsReal(excess) < 1e-10, "Cell %" PetscInt_FMT " loses %g", points[c], (double)excess);
+  }
+  PetscCall(PetscFree(fluxes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -40,6 +40,10 @@ typedef struct {
 PetscErrorCode RectangleSetUp(Rectangle *rectangle);
 PetscErrorCode RectangleReset(Rectangle *rectangle);
 
+/* Options for the meshes of [0, 1] x [0, 2] and of that times [0, 3]. */
+#define RECTANGLE "-dm_plex_box_faces 5,4 -dm_plex_box_upper 1,2 "
+#define BOX       "-dm_plex_dim 3 -dm_plex_box_faces 3,2,2 -dm_plex_box_upper 1,2,3 "
+
 /* A DMPlex from options. */
 PetscErrorCode FixtureCreateMesh(const char options[], DM *dm);
 /* Sets the problem's law from options. */
@@ -56,3 +60,7 @@ PetscErrorCode FixtureConverge(SNES snes, Vec p);
 PetscErrorCode FixtureSolve(SpecFASProblem problem, Vec *p);
 /* The notices, and then the diagnosis at p unless that is NULL, must have the words or, if those are NULL, be empty. */
 PetscErrorCode FixtureExpectReport(SpecFASProblem problem, Vec p, const char words[]);
+/* 1 + 0.1 x + 0.2 y + 0.3 z */
+SpecFASPointFn FixtureLinear;
+/* The flow out of each active cell of the DMPlex must be its uniform source. */
+PetscErrorCode FixtureCheckFluxes(DM dm, SpecFASProblem problem, Vec p, PetscReal source);

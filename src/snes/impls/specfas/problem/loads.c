@@ -169,9 +169,9 @@ static PetscErrorCode EvaluateBoundaryPressures(SpecFASProblem problem, Fault *f
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* By part of a piece: the sum of the loads, and the sum of the sizes of their terms. */
+/* By part of a piece: the sum of the loads, the sum of the sizes of their terms, and the number of cells. */
 typedef struct {
-  PetscReal *net, *gross;
+  PetscReal *net, *gross, *numCells;
 } Balance;
 
 static inline void AddLoad(SpecFASProblem problem, PetscInt cell, PetscReal load, const char kind[], Balance *balance, Fault *fault)
@@ -219,40 +219,49 @@ static PetscErrorCode EvaluateLoads(SpecFASProblem problem, Balance *balance, Fa
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void NoteImbalance(SpecFASProblem problem, PetscInt cell, PetscReal net, PetscReal numCells, Fault *fault)
+{
+  if (problem->pieces.numGlobalPieces == 1) {
+    FaultNote(fault, "The closed domain that holds %s has a net source of %g, so there is no steady state; give it a Dirichlet face, or balance its sources and inflows", PhraseOfOwnCell(problem, cell).text, (double)net);
+  } else {
+    FaultNote(fault, "The island of %.0f cell%s that holds %s has a net source of %g and no Dirichlet face, so there is no steady state; give it such a face, take its source away, or make it inactive with K0 = 0", (double)numCells, numCells == 1 ? "" : "s", PhraseOfOwnCell(problem, cell).text, (double)net);
+  }
+}
+
 /* A pin carries its piece's net load, which may be no more than rounding in the mesh and the data explains. */
 static PetscErrorCode CheckBalance(SpecFASProblem problem, Balance *balance, Fault *fault)
 {
   Graph graph = problem->discretization.graph;
 
   PetscFunctionBegin;
+  for (PetscInt c = 0; c < problem->numCells; c++) {
+    if (problem->pieces.partOf[c] >= 0) balance->numCells[problem->pieces.partOf[c]]++;
+  }
+  PetscCall(PiecesReduce(&problem->pieces, MPIU_SUM, balance->numCells));
   PetscCall(PiecesReduce(&problem->pieces, MPIU_SUM, balance->net));
   PetscCall(PiecesReduce(&problem->pieces, MPIU_SUM, balance->gross));
   for (PetscInt f = graph->firstBoundaryFace + problem->numDirichlet; f < graph->numOwnedFaces && !FaultFound(fault); f++) {
     const PetscInt cell = graph->halfCell[2 * f], part = problem->pieces.partOf[cell];
 
-    if (PetscAbsReal(balance->net[part]) <= 1e-9 * balance->gross[part]) continue;
-    FaultNote(fault,
-              "The %s that holds %s has a net source of %g and no Dirichlet face, so there is no steady state; give it a Dirichlet "
-              "face, or balance its sources and inflows",
-              problem->pieces.numGlobalPieces > 1 ? "island (a piece connected to no other)" : "closed domain",
-              PhraseOfOwnCell(problem, cell).text, (double)balance->net[part]);
+    if (PetscAbsReal(balance->net[part]) > 1e-9 * balance->gross[part]) NoteImbalance(problem, cell, balance->net[part], balance->numCells[part], fault);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode ProblemEvaluateData(SpecFASProblem problem, Fault *fault)
 {
+  const PetscInt numParts = problem->pieces.numParts;
   Balance balance;
 
   PetscFunctionBegin;
   CheckCentersAreKnown(problem, fault);
   PetscCall(FaultShare(ProblemComm(problem), fault));
   if (FaultFound(fault)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscCalloc2(problem->pieces.numParts, &balance.net, problem->pieces.numParts, &balance.gross));
+  PetscCall(PetscCalloc3(numParts, &balance.net, numParts, &balance.gross, numParts, &balance.numCells));
   PetscCall(EvaluateBoundaryPressures(problem, fault));
   PetscCall(EvaluateLoads(problem, &balance, fault));
   PetscCall(FaultShare(ProblemComm(problem), fault));
   if (!FaultFound(fault) && problem->pieces.numGlobalPins) PetscCall(CheckBalance(problem, &balance, fault));
-  PetscCall(PetscFree2(balance.net, balance.gross));
+  PetscCall(PetscFree3(balance.net, balance.gross, balance.numCells));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
