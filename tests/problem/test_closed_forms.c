@@ -95,8 +95,11 @@ static PetscErrorCode MeasureError(const Case *test, int n, PetscReal *error)
   PetscCall(PetscSNPrintf(options, sizeof(options), "-kappa_type exp -kappa_alpha %g", (double)test->alpha));
   PetscCall(FixtureSetLaw(problem, options));
   PetscCall(test->describe(problem));
-  PetscCall(FixtureCreateNewton(problem, &snes));
-  PetscCall(FixtureSample(problem, test->exact, NULL, &p));
+  PetscCall(SNESCreate(PETSC_COMM_WORLD, &snes));
+  PetscCall(SNESSetType(snes, SNESSPECFAS));
+  PetscCall(SNESSpecFASSetProblem(snes, problem));
+  PetscCall(SNESSetFromOptions(snes));
+  PetscCall(SpecFASProblemCreateVec(problem, &p));
   PetscCall(FixtureConverge(snes, p));
   PetscCall(FixtureSample(problem, test->exact, NULL, &exact));
   PetscCall(VecAXPY(p, -1, exact));
@@ -122,7 +125,8 @@ int main(int argc, char **argv)
 
     for (int level = 0; level < 3; level++) PetscCall(MeasureError(&cases[i], cases[i].coarsest << level, &errors[level]));
     order = PetscLog2Real(errors[1] / errors[2]);
-    Expect(order > 1.8 && order < 2.2 && errors[1] < errors[0] / 3, "%s: the errors %g, %g and %g do not fall at second order", cases[i].name, (double)errors[0], (double)errors[1], (double)errors[2]);
+    Expect(order > 1.8 && order < 2.2 && errors[1] < errors[0] / 3, "%s: the errors %g, %g and %g do not fall at second order",
+           cases[i].name, (double)errors[0], (double)errors[1], (double)errors[2]);
   }
   PetscCall(PetscFinalize());
   return 0;

@@ -219,7 +219,7 @@ PetscErrorCode ProblemReturnFluxes(SpecFASProblem problem, const PetscReal byGra
 {
   const Arrivals  *arrivals = &problem->arrivals;
   const PetscInt  *cells    = problem->interior.cells;
-  const PetscReal *arrived  = byGraphFace ? byGraphFace + arrivals->numKept : NULL;
+  const PetscReal *arrived  = byGraphFace + arrivals->numKept;
 
   PetscFunctionBegin;
   for (PetscInt f = 0, kept = 0; f < problem->interior.count; f++)

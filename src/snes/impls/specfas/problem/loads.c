@@ -222,9 +222,15 @@ static PetscErrorCode EvaluateLoads(SpecFASProblem problem, Balance *balance, Fa
 static void NoteImbalance(SpecFASProblem problem, PetscInt cell, PetscReal net, PetscReal numCells, Fault *fault)
 {
   if (problem->pieces.numGlobalPieces == 1) {
-    FaultNote(fault, "The closed domain that holds %s has a net source of %g, so there is no steady state; give it a Dirichlet face, or balance its sources and inflows", PhraseOfOwnCell(problem, cell).text, (double)net);
+    FaultNote(fault,
+              "The closed domain that holds %s has a net source of %g, so there is no steady state; give it a Dirichlet face, or balance "
+              "its sources and inflows",
+              PhraseOfOwnCell(problem, cell).text, (double)net);
   } else {
-    FaultNote(fault, "The island of %.0f cell%s that holds %s has a net source of %g and no Dirichlet face, so there is no steady state; give it such a face, take its source away, or make it inactive with K0 = 0", (double)numCells, numCells == 1 ? "" : "s", PhraseOfOwnCell(problem, cell).text, (double)net);
+    FaultNote(fault,
+              "The island of %.0f cell%s that holds %s has a net source of %g and no Dirichlet face, so there is no steady state; give it "
+              "such a face, take its source away, or make it inactive with K0 = 0",
+              (double)numCells, numCells == 1 ? "" : "s", PhraseOfOwnCell(problem, cell).text, (double)net);
   }
 }
 
@@ -243,7 +249,8 @@ static PetscErrorCode CheckBalance(SpecFASProblem problem, Balance *balance, Fau
   for (PetscInt f = graph->firstBoundaryFace + problem->numDirichlet; f < graph->numOwnedFaces && !FaultFound(fault); f++) {
     const PetscInt cell = graph->halfCell[2 * f], part = problem->pieces.partOf[cell];
 
-    if (PetscAbsReal(balance->net[part]) > 1e-9 * balance->gross[part]) NoteImbalance(problem, cell, balance->net[part], balance->numCells[part], fault);
+    if (PetscAbsReal(balance->net[part]) > 1e-9 * balance->gross[part])
+      NoteImbalance(problem, cell, balance->net[part], balance->numCells[part], fault);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -251,7 +258,7 @@ static PetscErrorCode CheckBalance(SpecFASProblem problem, Balance *balance, Fau
 PetscErrorCode ProblemEvaluateData(SpecFASProblem problem, Fault *fault)
 {
   const PetscInt numParts = problem->pieces.numParts;
-  Balance balance;
+  Balance        balance;
 
   PetscFunctionBegin;
   CheckCentersAreKnown(problem, fault);

@@ -108,7 +108,8 @@ PetscErrorCode SpecFASProblemComputeFluxes(SpecFASProblem problem, Vec p, PetscR
   PetscFunctionBegin;
   PetscCall(ProblemRefreshState(problem, p));
   graph = problem->discretization.graph;
-  PetscCall(PetscMalloc2(graph->numFaces, &byGraphFace, interior ? 0 : problem->interior.count, &unwanted));
+  /* One spare entry, so that a rank without faces has an array to point into. */
+  PetscCall(PetscMalloc2(graph->numFaces + 1, &byGraphFace, interior ? 0 : problem->interior.count, &unwanted));
   PetscCall(ProblemComputeGraphFluxes(problem, byGraphFace));
   PetscCall(ProblemReturnFluxes(problem, byGraphFace, interior ? interior : unwanted));
   if (boundary) {
