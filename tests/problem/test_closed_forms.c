@@ -72,7 +72,7 @@ static PetscErrorCode DescribeTracy(SpecFASProblem problem)
 
 typedef struct {
   const char *name;
-  PetscReal   alpha, side;
+  PetscReal   alpha, side, start;
   int         coarsest; /* cells along a side */
   PetscErrorCode (*describe)(SpecFASProblem);
   SpecFASPointFn *exact;
@@ -100,6 +100,7 @@ static PetscErrorCode MeasureError(const Case *test, int n, PetscReal *error)
   PetscCall(SNESSpecFASSetProblem(snes, problem));
   PetscCall(SNESSetFromOptions(snes));
   PetscCall(SpecFASProblemCreateVec(problem, &p));
+  PetscCall(VecSet(p, test->start));
   PetscCall(FixtureConverge(snes, p));
   PetscCall(FixtureSample(problem, test->exact, NULL, &exact));
   PetscCall(VecAXPY(p, -1, exact));
@@ -115,9 +116,10 @@ static PetscErrorCode MeasureError(const Case *test, int n, PetscReal *error)
 
 int main(int argc, char **argv)
 {
-  static const Case cases[] = {{"Gardner", GARDNER_ALPHA, 1, 8, DescribeGardner, Gardner},
-                               {"Kirchhoff", KIRCHHOFF_ALPHA, 1, 16, DescribeKirchhoff, Kirchhoff},
-                               {"Tracy", TRACY_ALPHA, TRACY_SIDE, 32, DescribeTracy, Tracy}};
+  /* Tracy's starts wet: the harmonic average has other solutions, in which dry top cells shut the water out. */
+  static const Case cases[] = {{"Gardner", GARDNER_ALPHA, 1, 0, 8, DescribeGardner, Gardner},
+                               {"Kirchhoff", KIRCHHOFF_ALPHA, 1, 0, 16, DescribeKirchhoff, Kirchhoff},
+                               {"Tracy", TRACY_ALPHA, TRACY_SIDE, TRACY_SIDE, 32, DescribeTracy, Tracy}};
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) {

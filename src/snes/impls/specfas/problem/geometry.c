@@ -201,7 +201,8 @@ static void MeasureCell(const Geometry *geometry, PetscInt dim, const CellFaces 
   }
   if (PetscAbsReal(sum) <= 4 * PETSC_MACHINE_EPSILON * scale) sum = 0;
   *volume = sum / (PetscReal)dim;
-  for (PetscInt d = 0; d < PetscMin(dim, 3); d++) center[d] = apex[d] + (sum != 0 ? moment[d] / sum * (PetscReal)dim / (PetscReal)(dim + 1) : 0);
+  for (PetscInt d = 0; d < PetscMin(dim, 3); d++)
+    center[d] = apex[d] + (sum != 0 ? moment[d] / sum * (PetscReal)dim / (PetscReal)(dim + 1) : 0);
 }
 
 static PetscErrorCode MeasureCells(SpecFASProblem problem, Geometry *geometry, Fault *fault)
