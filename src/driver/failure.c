@@ -110,6 +110,6 @@ PetscErrorCode FailureCheckReader(const Reader *reader, bool succeeded, const ch
 {
   PetscFunctionBegin;
   InputCheck(succeeded, "%s", reader->error);
-  if (reader->notice[0]) PetscCall(PetscPrintf(PETSC_COMM_SELF, "notice: %s: %s\n", path, reader->notice));
+  if (reader->notice[0]) PetscCall(PetscPrintf(PETSC_COMM_SELF, "Notice: %s: %s\n", path, reader->notice));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -52,8 +52,8 @@ static PetscErrorCode CheckTolerances(void)
     PetscReal value = 0;
 
     PetscCall(OptionGetReal(options[o], &value));
-    InputCheck(value >= 0, "%s: %g is negative", options[o], (double)value);
-    InputCheck(o > 0 || value < 1, "%s: %g is not below 1", options[o], (double)value);
+    InputCheck(value >= 0, "%s: %.12g is negative", options[o], (double)value);
+    InputCheck(o > 0 || value < 1, "%s: %.12g is not below 1", options[o], (double)value);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -29,7 +29,7 @@ static PetscErrorCode ReadCondition(Condition *condition)
   if (!condition->closes) PetscCall(OptionGetReal(condition->option, &condition->value));
   PetscCall(PetscSNPrintf(range, sizeof(range), "%s_range", condition->option));
   PetscCall(OptionGetNumbers(range, 2, 2, &condition->range, NULL));
-  InputCheck(condition->range.values[0] <= condition->range.values[1], "%s %g,%g: expected a,b with a <= b", range,
+  InputCheck(condition->range.values[0] <= condition->range.values[1], "%s %.12g,%.12g: expected a,b with a <= b", range,
              (double)condition->range.values[0], (double)condition->range.values[1]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -102,7 +102,7 @@ static PetscErrorCode AssignFaces(Domain *domain, const Condition list[], PetscI
     if (!marks[f] || !IsInRange(&list[c].range, face->x)) continue;
     *found = 1;
     if (face->condition >= 0 && list[c].isDefault) continue;
-    InputCheck(face->condition < 0 || list[face->condition].isDefault, "%s and %s both apply to the face at x = %g",
+    InputCheck(face->condition < 0 || list[face->condition].isDefault, "%s and %s both apply to the face at x = %.12g",
                list[face->condition].option, list[c].option, (double)face->x);
     face->condition = c;
   }

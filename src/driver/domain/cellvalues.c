@@ -40,7 +40,7 @@ static PetscErrorCode ConvertActive(const Domain *domain, const char path[], con
   for (size_t position = 0; position < CountPositions(domain); position++) {
     const double value = values[position];
 
-    InputCheck(value == 0 || value == 1 || value == 2 || value == 3, "-active_file: %s: ACTNUM of cell %s is %g; expected 0 or 1", path,
+    InputCheck(value == 0 || value == 1 || value == 2 || value == 3, "-active_file: %s: ACTNUM of cell %s is %.12g; expected 0 or 1", path,
                NameCell(domain, position, name), value);
     (*active)[position] = (char)(value != 0);
     numActive += value != 0;
@@ -95,7 +95,7 @@ static PetscErrorCode CheckPermeability(const Domain *domain, const char path[])
     for (PetscInt axis = 0; axis < domain->dim; axis++) {
       const double value = domain->filePermeability[cell * domain->dim + axis];
 
-      InputCheck(value >= 0 && isfinite(value), "-perm_file: %s: k%c of cell %s is %g%s, but K0 must be finite and not negative", path,
+      InputCheck(value >= 0 && isfinite(value), "-perm_file: %s: k%c of cell %s is %.12g%s, but K0 must be finite and not negative", path,
                  "xyz"[axis], NameCell(domain, (size_t)domain->filePosition[cell], name), value, isnan(value) ? " or is not given" : "");
     }
   }

@@ -40,7 +40,7 @@ PetscErrorCode DomainGetOptionByAxis(const Domain *domain, const char option[], 
   InputCheck(!*given || numbers->count == 1 || (numbers->count >= domain->dim && numbers->count <= domain->fileLayout.dim),
              "%s: expected %d values, one for each axis, found %d", option, (int)domain->dim, (int)numbers->count);
   for (PetscInt axis = 0; axis < numbers->count; axis++)
-    InputCheck(numbers->values[axis] >= 0, "%s: %g is negative", option, (double)numbers->values[axis]);
+    InputCheck(numbers->values[axis] >= 0, "%s: %.12g is negative", option, (double)numbers->values[axis]);
   if (numbers->count == 1) numbers->values[1] = numbers->values[2] = numbers->values[0];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -79,7 +79,8 @@ static PetscErrorCode SetSource(Domain *domain, const Preset *preset)
   domain->sourceGrowth = given ? (Numbers){0} : preset->sourceGrowth;
   PetscCall(OptionGetNumbers("-source_growth", 2, 2, &domain->sourceGrowth, NULL));
   if (domain->sourceGrowth.count) {
-    InputCheck(domain->sourceGrowth.values[1] > 0, "-source_growth: the length %g is not positive", (double)domain->sourceGrowth.values[1]);
+    InputCheck(domain->sourceGrowth.values[1] > 0, "-source_growth: the length %.12g is not positive",
+               (double)domain->sourceGrowth.values[1]);
     PetscCall(SpecFASProblemSetSourceFunction(domain->problem, EvaluateSource, domain));
   } else PetscCall(SpecFASProblemSetSource(domain->problem, domain->source));
   PetscFunctionReturn(PETSC_SUCCESS);

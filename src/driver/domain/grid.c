@@ -36,11 +36,11 @@ static PetscErrorCode ReadSpacing(const Domain *domain, const Preset *preset, Gr
   PetscFunctionBegin;
   PetscCall(DomainGetOptionByAxis(domain, "-grid_spacing", 2, &spacing, &given));
   for (PetscInt axis = 0; axis < grid->dim; axis++) {
-    InputCheck(spacing.values[axis] > 0, "-grid_spacing: %g is not positive", (double)spacing.values[axis]);
+    InputCheck(spacing.values[axis] > 0, "-grid_spacing: %.12g is not positive", (double)spacing.values[axis]);
     grid->spacing[axis] = spacing.values[axis] / (PetscReal)grid->refinement[axis];
     volume *= grid->spacing[axis];
   }
-  InputCheck(isnormal(volume), "-grid_spacing gives cells the volume %g; choose other units", (double)volume);
+  InputCheck(isnormal(volume), "-grid_spacing gives cells the volume %.12g; choose other units", (double)volume);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -195,7 +195,7 @@ static PetscErrorCode Distribute(Domain *domain, const Preset *preset, char *act
   PetscFunctionBegin;
   PetscCall(DomainReadActiveCells(domain, active));
   if (!*active && preset->hasInactiveCells)
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "notice: -problem %s has no -active_file, so every cell is active\n", preset->name));
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "Notice: -problem %s has no -active_file, so every cell is active\n", preset->name));
   PetscCall(GridPartition(grid, *active));
   CallTogether(NumberCells(domain, grid, *active));
   PetscCall(GridConnect(grid, *active, domain->numCells));

@@ -171,7 +171,7 @@ PetscErrorCode MeshLoad(const char path[], Mesh *mesh, Domain *domain)
   PetscFunctionBegin;
   PetscCall(OptionGetReal("-dm_refine", &refinements));
   InputCheck(refinements >= 0 && refinements <= 30 && refinements == PetscFloorReal(refinements),
-             "-dm_refine: %g is not a whole number from 0 to 30", (double)refinements);
+             "-dm_refine: %.12g is not a whole number from 0 to 30", (double)refinements);
   PetscCall(FailureExplain(ReadTogether(path, mesh), "-dm_plex_filename %s", path));
   PetscCall(FailureExplain(Measure(mesh, (PetscInt)refinements, domain), "-dm_plex_filename %s", path));
   PetscCall(Distribute(mesh, domain));

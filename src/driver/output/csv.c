@@ -4,15 +4,14 @@
 enum { BLOCK_SIZE = 1 << 20, LONGEST_ROW = 128 };
 
 /* Formats rows from *cell on until the block is full or the cells end. An empty block ends a rank's rows. */
-static PetscErrorCode FormatBlock(const Domain *domain, Vec p, PetscInt *cell, char block[BLOCK_SIZE], int *length)
+static PetscErrorCode FormatBlock(const Domain *domain, Vec p, const PetscBool active[], PetscInt *cell, char block[BLOCK_SIZE],
+                                  int *length)
 {
   const PetscScalar *pressure;
   const PetscReal   *centers;
-  const PetscBool   *active;
 
   PetscFunctionBegin;
   PetscCall(SpecFASProblemGetCells(domain->problem, NULL, NULL, NULL, &centers));
-  PetscCall(SpecFASProblemGetActiveCells(domain->problem, &active));
   PetscCall(VecGetArrayRead(p, &pressure));
   for (*length = 0; *cell < domain->numCells && *length < BLOCK_SIZE - LONGEST_ROW; ++*cell) {
     if (!active[*cell]) continue;
@@ -26,21 +25,23 @@ static PetscErrorCode FormatBlock(const Domain *domain, Vec p, PetscInt *cell, c
 
 PetscErrorCode SolutionWriteCSV(OutputFile *file, const Domain *domain, Vec p)
 {
-  MPI_Comm    comm = PetscObjectComm((PetscObject)p);
-  MPI_Status  status;
-  PetscMPIInt rank, size, tag;
-  PetscInt    cell = 0;
-  char       *block;
-  int         length;
+  MPI_Comm         comm = PetscObjectComm((PetscObject)p);
+  MPI_Status       status;
+  PetscMPIInt      rank, size, tag;
+  PetscInt         cell = 0;
+  char            *block;
+  int              length = 0;
+  const PetscBool *active;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCallMPI(MPI_Comm_size(comm, &size));
   PetscCall(PetscCommGetNewTag(comm, &tag));
+  PetscCall(SpecFASProblemGetActiveCells(domain->problem, &active));
   PetscCall(PetscMalloc1(BLOCK_SIZE, &block));
   if (rank == 0) (void)fputs(domain->dim == 3 ? "x,y,z,p\n" : "x,y,p\n", file->stream);
   do {
-    PetscCall(FormatBlock(domain, p, &cell, block, &length));
+    PetscCall(FormatBlock(domain, p, active, &cell, block, &length));
     if (rank == 0) (void)fwrite(block, 1, (size_t)length, file->stream);
     else PetscCallMPI(MPI_Ssend(block, length, MPI_CHAR, 0, tag, comm));
   } while (length);

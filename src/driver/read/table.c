@@ -43,7 +43,7 @@ static bool AppendRow(Reader *reader, const Scanner *start, const double row[2],
 {
   const size_t n = table->numRows;
 
-  if (row[1] < 0) return ScannerFail(start, reader, "kappa is %g, but cannot be negative", row[1]);
+  if (row[1] < 0) return ScannerFail(start, reader, "kappa is %.12g, but cannot be negative", row[1]);
   if (n && (row[0] == table->head[n - 1] || (n > 1 && (row[0] > table->head[n - 1]) != (table->head[1] > table->head[0]))))
     return ScannerFail(start, reader, "the table is out of order: h = %.15g follows %.15g, but must rise, or fall, in every row", row[0],
                        table->head[n - 1]);
