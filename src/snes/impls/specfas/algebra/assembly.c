@@ -7,7 +7,6 @@ PetscErrorCode AssemblyCreate(MPI_Comm comm, PetscInt numRows, Assembly *assembl
   PetscCall(MatCreate(comm, &assembly->matrix));
   PetscCall(MatSetSizes(assembly->matrix, numRows, numRows, PETSC_DETERMINE, PETSC_DETERMINE));
   PetscCall(MatSetType(assembly->matrix, MATAIJ));
-  PetscCall(MatSetOption(assembly->matrix, MAT_USE_INODES, PETSC_FALSE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

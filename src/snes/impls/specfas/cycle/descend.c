@@ -50,6 +50,8 @@ PetscErrorCode CycleDescendToStart(Solver solver, PetscInt l)
   BlocksMultTransposeAdd(&fine->transfer->pressure, NULL, state, coarse->local);
   PetscCall(VecRestoreArrayRead(fine->smoother->x, &state));
   PetscCall(Enter(fine, coarse));
+  PetscCall(SmootherBalanceFluxes(coarse->smoother, coarse->smoother->x, coarse->smoother->r));
+  if (coarse->smoother->massKSP) PetscCall(SmootherEvaluate(coarse->smoother));
   PetscCall(EventEnd(EVENT_RESTRICT));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

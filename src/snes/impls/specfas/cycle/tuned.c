@@ -159,7 +159,8 @@ PetscErrorCode SolveTuned(Solver solver)
   PetscBool              isCold = PETSC_FALSE;
 
   PetscFunctionBegin;
-  fine->x           = snes->vec_sol;
+  run.tactic = TUNE(TACTIC, 0);
+ fine->x = snes->vec_sol;
   fine->r           = snes->vec_func;
   fine->ownJacobian = (PetscBool)(solver->model->route == ROUTE_DESCRIBED);
   PetscCall(SNESSetFunction(fine->snes, fine->r, NULL, NULL));
@@ -176,7 +177,7 @@ PetscErrorCode SolveTuned(Solver solver)
 
     smoother->tolerance  = TUNE(CTOL, 1e-2);
     smoother->limited    = (PetscBool)!fine->level->discretization->hasConstantLaw;
-    smoother->kappaFloor = run.greatestKappa;
+    smoother->kappaFloor = run.greatestKappa; smoother->monotone = smoother->options.form == FORM_UPWIND && TUNE(CMONO,1);
     if (isCold) smoother->krylov->isSetUp = PETSC_FALSE;
   }
   if (isCold && solver->numLevels > 1 && solver->model->route != ROUTE_ALGEBRAIC &&
