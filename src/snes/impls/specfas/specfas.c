@@ -1,4 +1,5 @@
 /* The SNES type: its life cycle and its solve. */
+#include <petsc/private/kspimpl.h>
 #include "cycle/cycle.h"
 
 static const char citation[] =
@@ -51,6 +52,7 @@ PetscErrorCode SolverFinishIteration(Solver solver, PetscInt iteration, PetscRea
   PetscFunctionBegin;
   solver->numLoggedIterations = solver->numLinearIterations;
   snes->linear_its += iterations;
+ snes->ksp->totalits += iterations; /* programs compare the two */
   snes->iter  = iteration;
   snes->norm  = norm;
   snes->ynorm = stepNorm;

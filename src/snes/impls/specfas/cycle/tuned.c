@@ -19,7 +19,7 @@ typedef struct {
   Solver    solver;
   Smoother  fine;
   Vec       bestX, bestF, savedX, savedF;
-  PetscReal firstNorm, bestNorm, lastNorm, lowNorm, target, rate, greatestKappa;
+  PetscReal firstNorm, bestNorm, lastNorm, lowNorm, target, rate, greatestKappa, height;
   PetscInt  tactic, strikes;
   PetscBool improved, hasData, mayCorrect, gaveUp;
 } Run;
@@ -30,7 +30,7 @@ static PetscErrorCode Survey(Run *run, PetscBool *isCold)
   const Discretization *d        = stage->level->discretization;
   const Graph           graph    = d->graph;
   const Vec             rowScale = run->solver->model->rowScale;
-  PetscReal             flow = 0, imbalance, extremes[2] = {0, 0};
+  PetscReal             flow = 0, imbalance, extremes[4] = {0, 0, -PETSC_MAX_REAL, -PETSC_MAX_REAL};
 
   PetscFunctionBegin;
   PetscCall(ProblemSetState(stage->level->problem, run->fine->x));
@@ -38,7 +38,7 @@ static PetscErrorCode Survey(Run *run, PetscBool *isCold)
   for (PetscInt f = 0; f < graph->numOwnedFaces; f++) flow += PetscAbsReal(stage->local[f]);
   for (PetscInt c = 0; c < graph->numCells; c++) {
     extremes[0] = PetscMax(extremes[0], d->kappa[c]);
-    if (d->kappa[c] == 0) extremes[1] = 1;
+    if (d->kappa[c] == 0) extremes[1] = 1; extremes[2] = PetscMax(extremes[2], d->elevation[c]); extremes[3] = PetscMax(extremes[3], -d->elevation[c]);
   }
   for (PetscInt f = graph->firstBoundaryFace; f < graph->numOwnedFaces; f++) {
     PetscReal kappa = 0;
@@ -47,7 +47,7 @@ static PetscErrorCode Survey(Run *run, PetscBool *isCold)
     if (kappa > extremes[0]) extremes[0] = kappa;
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &flow, 1, MPIU_REAL, MPI_SUM, graph->comm));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, extremes, 2, MPIU_REAL, MPI_MAX, graph->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, extremes, 4, MPIU_REAL, MPI_MAX, graph->comm)); run->height = extremes[2] + extremes[3];
   if (rowScale) PetscCall(VecPointwiseMult(run->fine->work, rowScale, run->fine->r));
   PetscCall(VecNorm(rowScale ? run->fine->work : run->fine->r, NORM_1, &imbalance));
   *isCold            = (PetscBool)(imbalance > 0.5 * flow);
@@ -160,7 +160,7 @@ PetscErrorCode SolveTuned(Solver solver)
 
   PetscFunctionBegin;
   run.tactic = TUNE(TACTIC, 0);
- fine->x = snes->vec_sol;
+ fine->hasJacobian = solver->model->jacobianIsCurrent; fine->x = snes->vec_sol;
   fine->r           = snes->vec_func;
   fine->ownJacobian = (PetscBool)(solver->model->route == ROUTE_DESCRIBED);
   PetscCall(SNESSetFunction(fine->snes, fine->r, NULL, NULL));
@@ -177,7 +177,7 @@ PetscErrorCode SolveTuned(Solver solver)
 
     smoother->tolerance  = TUNE(CTOL, 1e-2);
     smoother->limited    = (PetscBool)!fine->level->discretization->hasConstantLaw;
-    smoother->kappaFloor = run.greatestKappa; smoother->monotone = smoother->options.form == FORM_UPWIND && TUNE(CMONO,1);
+    smoother->kappaFloor = run.greatestKappa; smoother->length = TUNE(LEN, 1) * run.height; smoother->monotone = smoother->options.form == FORM_UPWIND && TUNE(CMONO,1);
     if (isCold) smoother->krylov->isSetUp = PETSC_FALSE;
   }
   if (isCold && solver->numLevels > 1 && solver->model->route != ROUTE_ALGEBRAIC &&

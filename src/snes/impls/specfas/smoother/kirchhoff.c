@@ -80,7 +80,8 @@ static PetscErrorCode March(SpecFASProblem problem, const KirchhoffCell *at, Pet
         if (miss < 0.1) here->distance += remaining / Derivative(at, *here);
         break;
       }
-      if (here->kappa <= 1.05 * low || here->kappa >= 0.95 * high || Derivative(at, *here) == 0) break;
+      if (here->kappa > at->kappa && here->distance * Derivative(at, (Point){0, at->kappa, at->kappa > 0 ? at->slope / at->kappa : 0}) >= goal) break;
+ if (here->kappa <= 1.05 * low || here->kappa >= 0.95 * high || Derivative(at, *here) == 0) break;
       if (beyond < PETSC_MAX_REAL && (beyond - here->distance) * Derivative(at, *here) < 1e-3 * (goal - remaining) && at->length == 0)
         break;
       width = PetscMin(Predict(*here, remaining / Derivative(at, *here), low, high),
@@ -110,7 +111,7 @@ PetscErrorCode KirchhoffStep(SpecFASProblem problem, KirchhoffCell at, PetscReal
           at.inflow * PetscAbsReal(linear - trial.distance);
   if (error <= tolerance * goal && trial.kappa >= low && trial.kappa <= high) here = trial;
   else PetscCall(March(problem, &at, direction, goal, low, high, trial, &here));
-  *step = direction * here.distance;
+  *step = direction * (here.kappa > at.kappa ? PetscMin(here.distance, linear) : here.distance);
   if (here.kappa != at.kappa) *change = here.kappa > at.kappa ? here.kappa / at.kappa : at.kappa / here.kappa;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

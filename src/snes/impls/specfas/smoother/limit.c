@@ -86,7 +86,8 @@ PetscErrorCode SmootherLimitStep(Smoother smoother, Vec x, Vec y)
 
     if (smoother->mixed) DescribeMixedCell(smoother->mixed, c, &at);
     else PetscCall(DescribeFineCell(level, c, &at));
-    if (at.kappa == 0) at.inflow = PetscMax(at.inflow, smoother->kappaFloor);
+    at.length += smoother->length;
+ if (at.kappa == 0) at.inflow = PetscMax(at.inflow, smoother->kappaFloor);
     PetscCall(KirchhoffStep(level->problem, at, rise, fall, delta, &limited, &change));
     greatest = PetscMax(greatest, change);
     if (!level->depth) step[c] = -limited;

@@ -43,7 +43,7 @@ struct _n_Smoother {
 
   /* For the next steps. */
   PetscReal newtonWeight; /* 1 for Newton, 0 for Picard */
-  PetscReal kappaFloor;
+  PetscReal kappaFloor, length;
   PetscReal tolerance;   /* of the linear solve */
   PetscReal shift;       /* pseudo-time: the outer Jacobian's diagonal grows by this fraction */
   PetscReal damping;     /* the first step length to try */
