@@ -12,3 +12,14 @@ typedef PetscOptionItems *CompatOptionItems;
 #else
 typedef PetscOptionItems CompatOptionItems;
 #endif
+
+/* Whether a SNES calls its monitors after its convergence test, so that they see the reason. */
+#define COMPAT_MONITOR_AFTER_TEST PETSC_VERSION_GE(3, 20, 0)
+
+#if PETSC_VERSION_LT(3, 22, 0)
+  #define SNESParametersInitialize(snes) PETSC_SUCCESS
+#endif
+
+#if PETSC_VERSION_LT(3, 25, 0)
+  #define SNESCheckFunctionDomainError SNESCheckFunctionNorm
+#endif

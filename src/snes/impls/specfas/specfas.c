@@ -59,11 +59,11 @@ PetscErrorCode SolverFinishIteration(Solver solver, PetscInt iteration, PetscRea
   snes->xnorm = 0;
   if (iteration) PetscCall(VecNorm(snes->vec_sol, NORM_2, &snes->xnorm));
   PetscCall(SNESLogConvergenceHistory(snes, norm, iterations));
-  if (PETSC_VERSION_LT(3, 20, 0)) PetscCall(SNESMonitor(snes, iteration, norm));
+  if (!COMPAT_MONITOR_AFTER_TEST) PetscCall(SNESMonitor(snes, iteration, norm));
   if (!snes->reason) PetscUseTypeMethod(snes, converged, iteration, snes->xnorm, stepNorm, norm, &snes->reason, snes->cnvP);
   if (!snes->reason && iteration >= snes->max_its)
     snes->reason = snes->normschedule == SNES_NORM_ALWAYS ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITS;
-  if (PETSC_VERSION_GE(3, 20, 0)) PetscCall(SNESMonitor(snes, iteration, norm));
+  if (COMPAT_MONITOR_AFTER_TEST) PetscCall(SNESMonitor(snes, iteration, norm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -83,7 +83,7 @@ static PetscErrorCode SNESSolve_SpecFAS(SNES snes)
   snes->vec_func_init_set = PETSC_FALSE;
   PetscCall(VecNorm(snes->vec_func, NORM_2, &norm));
   snes->norm = norm;
-  SNESCheckFunctionNorm(snes, norm);
+  SNESCheckFunctionDomainError(snes, norm);
   if (SolverIsTuned(solver)) PetscCall(SolverFinishIteration(solver, 0, 0, norm));
   if (!snes->reason) {
     PetscCall(ModelUpdate(solver->model, snes, snes->vec_sol, snes->vec_func, &solver->numLinearizations));
@@ -190,8 +190,6 @@ PetscErrorCode SNESCreate_SpecFAS(SNES snes)
   snes->usesksp                     = PETSC_FALSE;
   snes->usesnpc                     = PETSC_FALSE;
   snes->alwayscomputesfinalresidual = PETSC_TRUE;
-#if PETSC_VERSION_GE(3, 22, 0)
   PetscCall(SNESParametersInitialize(snes));
-#endif
   PetscFunctionReturn(PETSC_SUCCESS);
 }
