@@ -10,6 +10,25 @@ struct _n_Recovery {
   PetscInt numSolves, numResiduals, numJacobians;
 };
 
+/* Inside TS these rows may change with the time step. */
+static PetscErrorCode ReadFixedRows(Model model, const Probe *probe)
+{
+  const PetscScalar *rowScale;
+  PetscScalar       *scale;
+  Mat                matrix;
+
+  PetscFunctionBegin;
+  PetscCall(SNESGetJacobian(probe->snes, NULL, &matrix, NULL, NULL));
+  if (!model->fixedScale) PetscCall(VecDuplicate(probe->x, &model->fixedScale));
+  PetscCall(MatGetDiagonal(matrix, model->fixedScale));
+  PetscCall(VecGetArrayRead(model->rowScale, &rowScale));
+  PetscCall(VecGetArray(model->fixedScale, &scale));
+  for (PetscInt c = 0; c < probe->numCells; c++) scale[c] = rowScale[c] == 0 && IsPositive(PetscAbsReal(scale[c])) ? 1 / scale[c] : 0;
+  PetscCall(VecRestoreArray(model->fixedScale, &scale));
+  PetscCall(VecRestoreArrayRead(model->rowScale, &rowScale));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Reads the Jacobian that the SNES holds. */
 static PetscErrorCode ReadJacobian(Model model, Findings *findings)
 {
@@ -25,6 +44,7 @@ static PetscErrorCode ReadJacobian(Model model, Findings *findings)
   PetscCall(VecGetArrayWrite(model->rowScale, &scale));
   PetscCall(PetscArraycpy(scale, findings->couplings.scale, findings->probe->numCells));
   PetscCall(VecRestoreArrayWrite(model->rowScale, &scale));
+  PetscCall(ReadFixedRows(model, findings->probe));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -34,6 +54,7 @@ static PetscErrorCode BuildProblem(Model model, Findings *findings)
 
   PetscFunctionBegin;
   PetscCall(SpecFASProblemDestroy(&model->problem));
+  PetscCall(MatDestroy(&model->matrix));
   PetscCall(CellTermDestroy(cellTerm));
   PetscCall(SplitDiagonal(findings, model->rowScale, cellTerm));
   PetscCall(SurrogateCreate(findings, cellTerm, &model->problem));
@@ -148,6 +169,7 @@ static PetscErrorCode RefreshCellTerm(Model model, Probe *probe)
   PetscCall(SNESGetLagJacobian(probe->snes, &lag));
   if (!cellTerm->isPresent || lag != 1) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ProbeJacobianAtStart(probe));
+  PetscCall(ReadFixedRows(model, probe));
   PetscCall(CellTermRefresh(cellTerm, probe, model->rowScale));
   PetscCall(CellTermAttach(cellTerm, model->problem));
   PetscFunctionReturn(PETSC_SUCCESS);
