@@ -106,7 +106,7 @@ PetscErrorCode SpecFASProblemSetDirichletByFace(SpecFASProblem problem, PetscInt
   PetscCall(SpecFASProblemSetDirichlet(problem, NULL, set, 0));
   condition           = &problem->conditions[problem->numConditions - 1];
   condition->numFaces = problem->boundary.count;
-  PetscCall(ReplaceReals((size_t)condition->numFaces, byFace, &condition->byFace));
+  PetscCall(ReplaceArray(condition->numFaces, byFace, &condition->byFace));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -278,7 +278,7 @@ static PetscErrorCode ListDirichletFaces(SpecFASProblem problem, PetscInt work[]
   PetscCall(AnyRank(ProblemComm(problem), &changed));
   if (changed) problem->stale |= STAGE_GRAPH;
   problem->numDirichlet = count;
-  PetscCall(ReplaceInts((size_t)count, work, &problem->dirichletFaces));
+  PetscCall(ReplaceArray(count, work, &problem->dirichletFaces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

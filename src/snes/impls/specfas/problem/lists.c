@@ -52,7 +52,7 @@ PetscErrorCode SpecFASProblemCreateFromCells(MPI_Comm comm, PetscInt dim, PetscI
   PetscCall(ProblemCreate(comm, dim, numCells, problem));
   (*problem)->hasCenters = (PetscBool)hasCenters;
   for (PetscInt c = 0; c < numCells; c++) (*problem)->volumes[c] = volumes ? volumes[c] : 1;
-  if (hasCenters) PetscCall(ReplaceReals((size_t)numCells * (size_t)dim, centers, &(*problem)->centers));
+  if (hasCenters) PetscCall(ReplaceArray((size_t)numCells * (size_t)dim, centers, &(*problem)->centers));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -99,8 +99,8 @@ PetscErrorCode SpecFASProblemSetInteriorFaces(SpecFASProblem problem, PetscInt n
   PetscFunctionBegin;
   PetscCall(BeginList(problem, numFaces, cells, halfTransmissibilities));
   problem->interior.count = numFaces;
-  PetscCall(ReplaceInts(2 * (size_t)numFaces, cells, &problem->interior.cells));
-  PetscCall(ReplaceReals(2 * (size_t)numFaces, halfTransmissibilities, &problem->interior.halves));
+  PetscCall(ReplaceArray(2 * (size_t)numFaces, cells, &problem->interior.cells));
+  PetscCall(ReplaceArray(2 * (size_t)numFaces, halfTransmissibilities, &problem->interior.halves));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -134,11 +134,11 @@ PetscErrorCode SpecFASProblemSetBoundaryFaces(SpecFASProblem problem, PetscInt n
   PetscFunctionBegin;
   PetscCall(BeginList(problem, numFaces, cells, halfTransmissibilities));
   problem->boundary.count = numFaces;
-  PetscCall(ReplaceInts(count, cells, &problem->boundary.cells));
-  PetscCall(ReplaceReals(count, halfTransmissibilities, &problem->boundary.halves));
-  PetscCall(ReplaceReals(count, areas, &problem->boundary.areas));
-  PetscCall(ReplaceReals(count * (size_t)problem->dim, centers, &problem->boundary.centers));
-  PetscCall(ReplaceInts(count, sets, &problem->boundary.sets));
+  PetscCall(ReplaceArray(count, cells, &problem->boundary.cells));
+  PetscCall(ReplaceArray(count, halfTransmissibilities, &problem->boundary.halves));
+  PetscCall(ReplaceArray(count, areas, &problem->boundary.areas));
+  PetscCall(ReplaceArray(count * (size_t)problem->dim, centers, &problem->boundary.centers));
+  PetscCall(ReplaceArray(count, sets, &problem->boundary.sets));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -6,7 +6,7 @@ static PetscErrorCode SetSource(SpecFASProblem problem, Field field, const Petsc
   PetscFunctionBegin;
   PetscValidHeaderSpecific(problem, SPECFAS_PROBLEM_CLASSID, 1);
   problem->source = field;
-  PetscCall(ReplaceReals((size_t)problem->numCells, byCell, &problem->sourceByCell));
+  PetscCall(ReplaceArray(problem->numCells, byCell, &problem->sourceByCell));
   problem->stale |= STAGE_VALUES;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -51,7 +51,7 @@ PetscErrorCode SpecFASProblemSetRegions(SpecFASProblem problem, const PetscInt b
 {
   PetscFunctionBegin;
   PetscValidHeaderSpecific(problem, SPECFAS_PROBLEM_CLASSID, 1);
-  PetscCall(ReplaceInts((size_t)problem->numCells, byCell, &problem->regions));
+  PetscCall(ReplaceArray(problem->numCells, byCell, &problem->regions));
   problem->stale |= STAGE_LAWS;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -25,7 +25,9 @@ static PetscErrorCode CheckMesh(DM dm, Fault *fault)
   if (end > start && depth != dim)
     FaultNote(fault, "The mesh is not interpolated, so it has no faces; call DMPlexInterpolate(), or give -dm_plex_interpolate");
   if (parents) FaultNote(fault, "The mesh has hanging nodes; list its faces for SpecFASProblemCreateFromCells() instead");
-  if (periods || localized) FaultNote(fault, "The mesh is periodic; list its faces for SpecFASProblemCreateFromCells() instead");
+  if (periods || localized)
+    FaultNote(fault, "The mesh is periodic; list its faces for SpecFASProblemCreateFromCells() instead, or for a Gmsh file give "
+                     "-dm_plex_gmsh_periodic 0 to leave its sides apart");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -94,23 +94,13 @@ PetscErrorCode SpecFASProblemDestroy(SpecFASProblem *problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ReplaceReals(size_t count, const PetscReal source[], PetscReal *copy[])
+PetscErrorCode ReplaceBytes(size_t size, const void *source, void **copy)
 {
   PetscFunctionBegin;
   PetscCall(PetscFree(*copy));
-  if (!source) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscMalloc1(count, copy));
-  PetscCall(PetscArraycpy(*copy, source, count));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode ReplaceInts(size_t count, const PetscInt source[], PetscInt *copy[])
-{
-  PetscFunctionBegin;
-  PetscCall(PetscFree(*copy));
-  if (!source) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscMalloc1(count, copy));
-  PetscCall(PetscArraycpy(*copy, source, count));
+  if (!source || !size) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc(size, copy));
+  PetscCall(PetscMemcpy(*copy, source, size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

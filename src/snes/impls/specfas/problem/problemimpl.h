@@ -160,9 +160,9 @@ static inline PetscErrorCode FieldEvaluate(const Field *field, PetscInt dim, con
 
 /* problem.c */
 PetscErrorCode ProblemCreate(MPI_Comm comm, PetscInt dim, PetscInt numCells, SpecFASProblem *problem);
-/* Frees *copy and makes it a copy of source, or NULL if that is. */
-PetscErrorCode ReplaceReals(size_t count, const PetscReal source[], PetscReal *copy[]);
-PetscErrorCode ReplaceInts(size_t count, const PetscInt source[], PetscInt *copy[]);
+/* Frees *copy and makes it a copy of source, or NULL if that is NULL or empty. */
+PetscErrorCode ReplaceBytes(size_t size, const void *source, void **copy);
+#define ReplaceArray(count, source, copy) ReplaceBytes((size_t)(count) * sizeof(**(copy)), source, (void **)(copy))
 /* "cell 7 at (0.5, 1.5)"; the place is left out if this rank does not know it. */
 Phrase         PhraseOfCell(SpecFASProblem problem, PetscInt globalCell);
 Phrase         PhraseOfOwnCell(SpecFASProblem problem, PetscInt cell);
