@@ -139,6 +139,7 @@ static PetscErrorCode TestRecovered(const char name[], Host host, PetscReal from
   PetscFunctionBegin;
   PetscCall(Begin(&trial, name, host, ROUTE_RECOVERED));
   Expect(trial.found->gravity == (host.gravity == TOTAL_HEAD), "%s: gravity is missed or invented", name);
+  Expect((trial.found->average == SPECFAS_AVERAGE_UPWIND) == (host.average == UPWIND), "%s: upwinding is missed or invented", name);
   PetscCall(CheckLaw(&trial, from, to, tolerance));
   PetscCall(CheckBoundary(&trial));
   PetscCall(CheckRows(&trial));

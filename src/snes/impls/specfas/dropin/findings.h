@@ -6,12 +6,13 @@
 
 /* What is known of the program so far. Its conductances are those of couplings times kappa(u - elevation) / kappa at the level. */
 typedef struct {
-  Probe     *probe;
-  Survey     survey;
-  Couplings  couplings;
-  SpecFASLaw law;       /* NULL if constant */
-  PetscReal *elevation; /* by own cell and ghost, with mean 0; or NULL */
-  PetscReal *leak;      /* by own cell: the Jacobian's conductance to Dirichlet values; 0 if it has none */
+  Probe         *probe;
+  Survey         survey;
+  Couplings      couplings;
+  SpecFASLaw     law; /* NULL if constant */
+  SpecFASAverage average;
+  PetscReal     *elevation; /* by own cell and ghost, with mean 0; or NULL */
+  PetscReal     *leak;      /* by own cell: the Jacobian's conductance to Dirichlet values; 0 if it has none */
 } Findings;
 
 /* The linear cell term slope * u, which stands for storage and reactions. */
@@ -31,8 +32,14 @@ typedef struct {
 /* For an unknown that is a total head. *elevation is NULL if none is found. */
 PetscErrorCode RecoverElevation(const Findings *findings, PetscReal **elevation);
 
-/* Tabulates one law for all cells. scatter is how far cells differ from it, in log kappa; *law is NULL if they are too far. */
-PetscErrorCode RecoverLaw(const Findings *findings, const PetscReal elevation[], SpecFASLaw *law, PetscReal *scatter);
+typedef struct {
+  SpecFASLaw     law;     /* NULL if the scatter is too great */
+  PetscReal      scatter; /* how far cells differ from the law, in log kappa */
+  SpecFASAverage average; /* harmonic stands for all that treat both sides of a face alike */
+} SampledLaw;
+
+/* Tabulates one law for all cells. elevation may be NULL. */
+PetscErrorCode RecoverLaw(const Findings *findings, const PetscReal elevation[], SampledLaw *sampled);
 
 /* Splits what the couplings leave of the Jacobian's diagonal into leaks and the cell term. */
 PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, CellTerm *cellTerm);

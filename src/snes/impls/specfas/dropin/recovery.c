@@ -1,7 +1,7 @@
 #include "dropin/recovery.h"
 #include "dropin/findings.h"
 
-static const PetscReal leastAgreement = 0.8;
+static const PetscReal leastAgreement = 0.7;
 static const PetscReal sharedScatter  = 0.02; /* up to here the cells plainly share one law */
 
 struct _n_Recovery {
@@ -78,21 +78,20 @@ static PetscErrorCode TryLaw(Model model, Findings *findings, const char law[])
 /* Cells that seem to have laws of their own may share one in the head u - elevation. */
 static PetscErrorCode SampleLaw(Findings *findings)
 {
-  PetscReal *elevation = NULL, scatter, shiftedScatter;
-  SpecFASLaw shifted   = NULL;
+  SampledLaw plain = {0}, shifted = {0};
+  PetscBool  isShifted;
 
   PetscFunctionBegin;
-  PetscCall(RecoverLaw(findings, NULL, &findings->law, &scatter));
-  if (scatter > sharedScatter) PetscCall(RecoverElevation(findings, &elevation));
-  if (elevation) PetscCall(RecoverLaw(findings, elevation, &shifted, &shiftedScatter));
-  if (shifted && shiftedScatter < 0.5 * scatter) {
-    PetscCall(SpecFASLawDestroy(&findings->law));
-    findings->law       = shifted;
-    findings->elevation = elevation;
-  } else {
-    PetscCall(SpecFASLawDestroy(&shifted));
-    PetscCall(PetscFree(elevation));
-  }
+  PetscCall(RecoverLaw(findings, NULL, &plain));
+  if (plain.scatter > sharedScatter) PetscCall(RecoverElevation(findings, &findings->elevation));
+  if (findings->elevation) PetscCall(RecoverLaw(findings, findings->elevation, &shifted));
+  isShifted         = (PetscBool)(shifted.law && shifted.scatter < 0.5 * plain.scatter);
+  findings->law     = isShifted ? shifted.law : plain.law;
+  findings->average = isShifted ? shifted.average : plain.average;
+  PetscCall(SpecFASLawDestroy(isShifted ? &plain.law : &shifted.law));
+  if (!isShifted) PetscCall(PetscFree(findings->elevation));
+  PetscCall(PetscInfo(findings->probe->snes, "Cells scatter by %g about one law, and by %g with elevation\n", (double)plain.scatter,
+                      (double)shifted.scatter));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

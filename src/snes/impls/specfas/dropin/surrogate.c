@@ -77,6 +77,7 @@ PetscErrorCode SurrogateCreate(const Findings *findings, CellTerm *cellTerm, Spe
   PetscCall(SetBoundaryFaces(findings, &boundary, *problem));
   PetscCall(BoundaryDestroy(&boundary));
   if (findings->law) PetscCall(SpecFASProblemSetLaw(*problem, findings->law));
+  if (findings->law) PetscCall(SpecFASProblemSetFaceAverage(*problem, findings->average));
   PetscCall(CellTermAttach(cellTerm, *problem));
   PetscCall(SpecFASProblemSetUp(*problem));
   PetscFunctionReturn(PETSC_SUCCESS);

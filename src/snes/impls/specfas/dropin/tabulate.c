@@ -18,18 +18,15 @@ static int CompareHeads(const void *a, const void *b)
   return PetscSign(((const Sample *)a)->head - ((const Sample *)b)->head);
 }
 
-/* Measures the samples that follow the table's last, in two runs as for StarsSample(), and takes in those that succeed. */
-static PetscErrorCode TableAbsorb(Table *table, const Stars *stars, PetscInt firstCount, PetscInt secondCount)
+/* Takes in those that succeeded of the count samples after the table's last. */
+static void TableAbsorb(Table *table, PetscInt count)
 {
-  Sample *fresh = table->samples + table->count;
+  const Sample *fresh = table->samples + table->count;
 
-  PetscFunctionBegin;
-  PetscCall(StarsSample(stars, firstCount, secondCount, fresh));
-  for (PetscInt k = 0; k < firstCount + secondCount; k++) {
+  for (PetscInt k = 0; k < count; k++) {
     if (PetscAbsReal(fresh[k].logKappa) < largestLog) table->samples[table->count++] = fresh[k];
   }
   qsort(table->samples, (size_t)table->count, sizeof(Sample), CompareHeads);
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Spaces samples ever more widely from the level toward end. Powers of the head change fast near zero, so a positive end below the
@@ -115,27 +112,48 @@ static PetscErrorCode TableCreateLaw(Table *table, MPI_Comm comm, SpecFASLaw *la
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RecoverLaw(const Findings *findings, const PetscReal elevation[], SpecFASLaw *law, PetscReal *scatter)
+/* Three more samples tell the face average: upwind, a seed's own kappa holds however far its neighbors are lowered. */
+static PetscErrorCode SampleWholeRange(const Survey *survey, const Stars *stars, PetscReal height, Table *table, SpecFASAverage *average)
 {
-  const Survey *survey = &findings->survey;
-  Table         table  = {.count = 1, .samples = {{.head = survey->level}}};
-  PetscReal     height = 0;
-  PetscInt      numAbove, numBelow;
-  Stars         stars;
+  enum { LEVEL, LOWERED, RAISED, NUM_TRIALS };
+  const PetscReal nudges[NUM_TRIALS] = {1e-3, -0.2, 0.2};
+  Sample         *trials = table->samples + table->count, *above = trials + NUM_TRIALS;
+  const PetscInt  numAbove = ProposeSide(survey, survey->highest + 4 * height, above);
+  const PetscInt  numBelow = ProposeSide(survey, survey->lowest - 4 * height, above + numAbove);
+  PetscReal       fall, rise;
+
+  PetscFunctionBegin;
+  for (int t = 0; t < NUM_TRIALS; t++)
+    trials[t] = (Sample){.head = survey->level - 0.3 * survey->width, .nudge = nudges[t] * survey->width};
+  PetscCall(StarsSample(stars, NUM_TRIALS + numAbove, numBelow, trials));
+  fall     = PetscAbsReal(trials[LOWERED].logKappa - trials[LEVEL].logKappa);
+  rise     = PetscAbsReal(trials[RAISED].logKappa - trials[LEVEL].logKappa);
+  *average = 4 * fall < rise ? SPECFAS_AVERAGE_UPWIND : SPECFAS_AVERAGE_HARMONIC;
+  for (int t = 0; t < NUM_TRIALS; t++) trials[t].logKappa = NAN;
+  TableAbsorb(table, NUM_TRIALS + numAbove + numBelow);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RecoverLaw(const Findings *findings, const PetscReal elevation[], SampledLaw *sampled)
+{
+  Table     table  = {.count = 1, .samples = {{.head = findings->survey.level}}};
+  PetscReal height = 0;
+  Stars     stars;
 
   PetscFunctionBegin;
   for (PetscInt c = 0; elevation && c < findings->probe->numCells; c++) height = PetscMax(height, PetscAbsReal(elevation[c]));
   PetscCall(ProbeReduce(findings->probe, MPI_MAX, 1, &height));
   PetscCall(StarsCreate(findings, elevation, &stars));
-  numAbove = ProposeSide(survey, survey->highest + 4 * height, table.samples + 1);
-  numBelow = ProposeSide(survey, survey->lowest - 4 * height, table.samples + 1 + numAbove);
-  PetscCall(TableAbsorb(&table, &stars, numAbove, numBelow));
-  *scatter = MeanScatter(&table);
-  for (PetscInt round = 0; round < NUM_REFINEMENTS && *scatter < largestScatter; round++) {
-    PetscCall(TableAbsorb(&table, &stars, ProposeRefinement(&table), 0));
+  PetscCall(SampleWholeRange(&findings->survey, &stars, height, &table, &sampled->average));
+  sampled->scatter = MeanScatter(&table);
+  for (PetscInt round = 0; round < NUM_REFINEMENTS && sampled->scatter < largestScatter; round++) {
+    const PetscInt count = ProposeRefinement(&table);
+
+    PetscCall(StarsSample(&stars, count, 0, table.samples + table.count));
+    TableAbsorb(&table, count);
   }
   PetscCall(StarsDestroy(&stars));
-  *law = NULL;
-  if (*scatter < largestScatter) PetscCall(TableCreateLaw(&table, findings->probe->comm, law));
+  sampled->law = NULL;
+  if (sampled->scatter < largestScatter) PetscCall(TableCreateLaw(&table, findings->probe->comm, &sampled->law));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
