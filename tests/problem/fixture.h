@@ -3,7 +3,8 @@
 
 #include "problem/discretization.h"
 
-#define Expect(condition, ...) PetscCheck(condition, PETSC_COMM_SELF, PETSC_ERR_PLIB, __VA_ARGS__)
+/* Not PETSC_ERR_PLIB, whose value is the exit status of a skipped test. */
+#define Expect(condition, ...) PetscCheck(condition, PETSC_COMM_SELF, PETSC_ERR_USER, __VA_ARGS__)
 
 /* The call must fail on this rank, with the words in its message. */
 #define ExpectError(call, words)                                                                                                           \
