@@ -64,7 +64,7 @@ function(add_c_test source)
   foreach(ranks IN LISTS rank_counts)
     add_test(NAME ${program}.np${ranks} COMMAND ${runner} program ${ranks} $<TARGET_FILE:${program}> ${options})
     set_tests_properties(${program}.np${ranks} PROPERTIES
-      ENVIRONMENT "${test_environment}" FIXTURES_REQUIRED programs PROCESSORS ${ranks} SKIP_RETURN_CODE 77)
+      ENVIRONMENT "${test_environment}" FIXTURES_REQUIRED programs PROCESSORS ${ranks})
   endforeach()
 endfunction()
 

@@ -1,4 +1,5 @@
 """Runs one test for ctest. The exit status is 0 if it passed, 77 if any of it was skipped, and 1 if it failed.
+A C test cannot skip, since PETSC_ERR_PLIB is 77 too.
 
     runner.py list                          names the unittest classes, as directory/module.Class
     runner.py unittest NAME                 runs a module, a class or a method
@@ -52,8 +53,6 @@ def run_program(ranks, path, *options):
     leak_check = [] if support.SANITIZER_FLAGS else ["-malloc_dump"]
     result = support.run([path, *leak_check, *options], ranks=int(ranks), check=False)
     print(result.stdout + result.stderr, end="")
-    if result.returncode == SKIPPED:
-        return SKIPPED
     return 1 if result.returncode or support.leaks(result) else 0
 
 
