@@ -130,6 +130,21 @@ static PetscErrorCode SavePoint(const Run *run, PetscInt point, char name[PETSC_
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Without a line it only checks the file. That is opened for its first line, so that a run killed before leaves nothing behind. */
+static PetscErrorCode Report(Run *run, const ReportLine *line)
+{
+  const char *option = "-report_file", *path = NULL;
+  PetscMPIInt rank;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  PetscCall(OptionGetText(option, &path));
+  if (!path || rank > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (line && !run->report.stream) PetscCall(OutputOpen(option, path, &run->report));
+  PetscCall(line ? ReportWrite(&run->report, &run->sweep, line) : OutputCheck(option, path, &run->names));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode RunPoint(Run *run, PetscInt point, int *status)
 {
   Result    *result                   = &run->results[point];
@@ -148,22 +163,8 @@ static PetscErrorCode RunPoint(Run *run, PetscInt point, int *status)
   }
   if (line.error) *status = EXIT_BAD_INPUT;
   else if (result->reason <= 0 && *status == EXIT_CONVERGED) *status = EXIT_NOT_CONVERGED;
-  if (line.result || run->sweep.numAxes) CallTogether(ReportWrite(&run->report, &run->sweep, &line));
+  if (line.result || run->sweep.numAxes) CallTogether(Report(run, &line));
   PetscCall(OptionNamesNoteUse(&run->names));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode OpenReport(Run *run)
-{
-  const char *option = "-report_file", *path = NULL;
-  PetscMPIInt rank;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
-  PetscCall(OptionGetText(option, &path));
-  if (!path || rank > 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(OutputCheck(option, path, &run->names));
-  PetscCall(OutputOpen(option, path, &run->report));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -175,7 +176,7 @@ PetscErrorCode RunAll(Run *run, int *status)
   PetscCall(SweepFromOptions(&run->sweep, &run->names));
   PetscCall(OptionGetBool("-sweep_from_previous", &run->fromPrevious));
   PetscCall(OptionGetBool("-solution_unconverged", &run->keepUnconverged));
-  CallTogether(OpenReport(run));
+  CallTogether(Report(run, NULL));
   PetscCall(PetscCalloc1(run->sweep.numPoints, &run->results));
   for (PetscInt point = 0; point < run->sweep.numPoints; point++) {
     PetscCall(RunPoint(run, point, status));

@@ -2,8 +2,8 @@
 
    An input holds the files "main", "a" and "b", parted by the byte 0x1C. They exist only in memory, and no other can be opened, so
    that an INCLUDE never reaches the disk. Each input is read as every kind of file. */
-#include "read/cellfile.h"
-#include "read/table.h"
+#include "../../src/driver/read/cellfile.h"
+#include "../../src/driver/read/table.h"
 
 #include <errno.h>
 #include <math.h>

@@ -83,7 +83,6 @@ PetscErrorCode ReportWrite(OutputFile *file, const Sweep *sweep, const ReportLin
   PetscMPIInt   ranks;
 
   PetscFunctionBegin;
-  if (!stream) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
   (void)fprintf(stream, "{\"converged\": %s", result && result->reason > 0 ? "true" : "false");
   WriteTextMember(stream, "reason", result ? SNESConvergedReasons[result->reason] : "BAD_INPUT");

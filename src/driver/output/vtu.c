@@ -153,6 +153,40 @@ static PetscErrorCode View(const OutputFile *file, DM dm, PetscInt numFields, Fi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* With 64-bit indices PETSc 3.18 writes the cells' corners and starts, its second and third arrays, as 32-bit numbers, but counts 64
+   bits for them in the offsets of the arrays that follow. The right offsets are no longer, and take their place. */
+static void MendOffsets(char header[], long long numCorners, long long numCells)
+{
+  const long long excess[] = {0, 0, 4 * numCorners, 4 * (numCorners + numCells)};
+  long long       previous = 0;
+  char           *digits   = header;
+
+  for (int array = 0; (digits = strstr(digits, " offset=\"")); array++) {
+    char           *end, right[32];
+    const long long offset = strtoll(digits += strlen(" offset=\""), &end, 10);
+
+    if (array == 2 && offset - previous < 8 * numCorners) return;
+    previous = offset;
+    memset(digits, ' ', (size_t)(end - digits) + 1);
+    memcpy(digits, right, (size_t)snprintf(right, sizeof(right), "%lld\"", offset - excess[PetscMin(array, 3)]));
+  }
+}
+
+static PetscErrorCode MendHeader(const OutputFile *file, PetscInt numCorners, PetscInt numCells)
+{
+  char  header[256 * MAX_FIELDS] = "", *end;
+  FILE *stream                   = fopen(file->temporary, "rb");
+
+  PetscFunctionBegin;
+  end = stream && fread(header, 1, sizeof(header) - 1, stream) ? strstr(header, "<AppendedData") : NULL;
+  if (stream) (void)fclose(stream);
+  InputCheck(end, "%s: cannot read back what was written for %s", file->option, file->path);
+  *end = '\0';
+  MendOffsets(header, numCorners, numCells);
+  (void)fputs(header, file->stream);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolutionWriteVTU(OutputFile *file, const Domain *domain, const Solver *solver)
 {
   Field            fields[MAX_FIELDS] = {0};
@@ -174,6 +208,7 @@ PetscErrorCode SolutionWriteVTU(OutputFile *file, const Domain *domain, const So
   PetscCall(PetscFree(shapes.types));
   PetscCall(PetscFree(shapes.corners));
   if (dm) PetscCall(View(file, dm, numFields, fields));
+  if (PetscDefined(USE_64BIT_INDICES) && file->temporary[0]) PetscCall(MendHeader(file, shapes.numCorners, numCells));
   for (PetscInt f = 0; f < numFields; f++) PetscCall(PetscFree(fields[f].values));
   PetscCall(DMDestroy(&dm));
   PetscFunctionReturn(PETSC_SUCCESS);

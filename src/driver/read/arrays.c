@@ -1,5 +1,5 @@
 /* The arrays of a cell file, and the keywords that list their values. */
-#include "read/deck.h"
+#include "deck.h"
 
 #include <math.h>
 #include <stdlib.h>

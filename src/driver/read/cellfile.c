@@ -1,5 +1,5 @@
-#include "read/cellfile.h"
-#include "read/deck.h"
+#include "cellfile.h"
+#include "deck.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -79,14 +79,18 @@ static bool CheckCount(Reader *reader, const Scanner *scanner, const CellFile *f
 
 static bool ReadBare(Reader *reader, Scanner *scanner, CellFile *file)
 {
-  Scanner      top        = *scanner;
-  const Token  title      = top.token;
-  const size_t titleLines = ScannerSkipTitle(scanner);
-  double       count      = 0;
-  bool         hasSlash   = false;
+  Scanner     top        = *scanner;
+  const Token title      = top.token;
+  size_t      titleLines = 0;
+  double      count      = 0;
+  bool        hasSlash   = false;
 
   if (HasColumns(top))
     return ScannerFail(&top, reader, "kx and ky stand in columns; list all kx, then all ky, then all kz, without this header");
+  for (; ScannerIsAtTitle(*scanner); titleLines++) {
+    scanner->decimalCommaLine = 0;
+    ScannerSkipLine(scanner);
+  }
   if (!ReadNumbers(reader, scanner, file, &count, &hasSlash)) return false;
   ScannerAdvance(&top);
   if (hasSlash && TokenIsKeyword(&title) && top.token.type != TOKEN_WORD)

@@ -1,7 +1,7 @@
 /* Files with values for the cells of a grid: Eclipse keywords or bare numbers. */
 #pragma once
 
-#include "read/text.h"
+#include "text.h"
 
 typedef enum { CELL_FILE_PERMEABILITY, CELL_FILE_ACTIVE } CellFileKind;
 

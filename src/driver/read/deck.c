@@ -1,5 +1,5 @@
 /* Decides for each keyword of a deck whether it is read, passed over or refused. */
-#include "read/deck.h"
+#include "deck.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 /* The part of Eclipse's deck language that sets PERMX, PERMY, PERMZ and ACTNUM. Private to the reader of cell files. */
 #pragma once
 
-#include "read/cellfile.h"
-#include "read/scanner.h"
+#include "cellfile.h"
+#include "scanner.h"
 
 enum {
   DECK_MAX_DEPTH    = 16,   /* of INCLUDE */

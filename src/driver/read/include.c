@@ -1,5 +1,5 @@
 /* The tokens of a deck, with each INCLUDE replaced by the file that it names. */
-#include "read/deck.h"
+#include "deck.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -26,15 +26,21 @@ static bool LoadBeside(Reader *reader, const char *base, const Token *name, Deck
   const size_t size      = (size_t)directory + (size_t)name->length + 1;
   char        *path      = malloc(size);
 
-  if (!path) return ReaderFail(reader, "out of memory");
+  if (!path) {
+    ReaderFail(reader, "out of memory");
+    return false;
+  }
   (void)snprintf(path, size, "%.*s%.*s", directory, base, name->length, name->text);
   for (char *c = path + directory; *c; c++) {
     if (*c == '\\') *c = '/';
   }
   include->text = TextLoad(reader, path);
-  include->path = include->text ? path : NULL;
-  if (!include->text) free(path);
-  return include->text != NULL;
+  if (!include->text) {
+    free(path);
+    return false;
+  }
+  include->path = path;
+  return true;
 }
 
 static bool CheckLimits(Deck *deck, const Token *name)

@@ -1,5 +1,5 @@
 /* The keywords of a deck that hold records: BOX, DIMENS, and the operations on arrays. */
-#include "read/deck.h"
+#include "deck.h"
 
 #include <math.h>
 

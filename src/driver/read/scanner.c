@@ -1,4 +1,4 @@
-#include "read/scanner.h"
+#include "scanner.h"
 
 #include <stdarg.h>
 #include <string.h>
@@ -11,9 +11,20 @@ static bool IsSeparator(char c)
   return c == ' ' || c == '\t' || c == ',' || c == ';';
 }
 
+/* What a spreadsheet writes in place of a number. */
+static bool IsErrorMark(const char *text)
+{
+  static const char *const marks[] = {"#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"};
+
+  for (size_t m = 0; m < sizeof(marks) / sizeof(marks[0]); m++) {
+    if (!strncmp(text, marks[m], strlen(marks[m]))) return true;
+  }
+  return false;
+}
+
 static bool StartsComment(const char *text)
 {
-  return text[0] == '#' || (text[0] == '-' && text[1] == '-');
+  return (text[0] == '#' && !IsErrorMark(text)) || (text[0] == '-' && text[1] == '-');
 }
 
 static bool EndsItem(const char *text)
@@ -140,7 +151,7 @@ void ScannerSkipLine(Scanner *scanner)
 }
 
 /* A title may start with a number, such as a year; then words are most of it. */
-static bool IsTitle(Scanner line)
+bool ScannerIsAtTitle(Scanner line)
 {
   long lead = 0;
 
@@ -153,17 +164,6 @@ static bool IsTitle(Scanner line)
     ScannerAdvance(&line);
   } while (line.token.type != TOKEN_END && !line.token.startsLine);
   return lead > 0;
-}
-
-size_t ScannerSkipTitle(Scanner *scanner)
-{
-  size_t count = 0;
-
-  for (; IsTitle(*scanner); count++) {
-    scanner->decimalCommaLine = 0;
-    ScannerSkipLine(scanner);
-  }
-  return count;
 }
 
 bool TokenIs(const Token *token, const char *name)

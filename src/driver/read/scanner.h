@@ -1,7 +1,7 @@
 /* Splits a text into Eclipse's items. Blanks, commas and semicolons separate them; --, # and a slash end a line's content. */
 #pragma once
 
-#include "read/text.h"
+#include "text.h"
 
 typedef enum {
   TOKEN_END,
@@ -43,8 +43,8 @@ void ScannerSkipLine(Scanner *scanner);
 /* Like ScannerAdvance(), but an unquoted name may hold slashes. */
 void ScannerAdvanceToFileName(Scanner *scanner);
 
-/* Passes over lines of text at the start of a file of numbers, and returns their count. */
-size_t ScannerSkipTitle(Scanner *scanner);
+/* Whether the line that starts here is text, as may stand above a file's numbers. */
+bool ScannerIsAtTitle(Scanner line);
 
 /* Ignores case. In names, a final * stands for one or more characters; the list ends with NULL. */
 bool TokenIs(const Token *token, const char *name);

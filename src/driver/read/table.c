@@ -1,9 +1,11 @@
-#include "read/table.h"
-#include "read/scanner.h"
+#include "table.h"
+#include "scanner.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+static const char commaHint[] = "; write a decimal point, not a decimal comma";
 
 void TableFree(Table *table)
 {
@@ -29,14 +31,14 @@ static bool ReadRow(Reader *reader, Scanner *scanner, const Scanner *start, doub
     hasComma = hasComma || token->text[token->length] == ',' || memchr(token->text, ',', (size_t)token->length);
     if (token->type != TOKEN_NUMBER || token->repeat != 1 || !isfinite(token->value))
       return ScannerFail(scanner, reader, TOKEN_FORMAT " is not a finite number%s", TOKEN_ARGUMENTS(*token),
-                         token->type == TOKEN_QUOTED && hasComma ? "; write a decimal point, not a decimal comma" : "");
+                         token->type == TOKEN_QUOTED && hasComma ? commaHint : "; a comment starts with #");
     if (count < 2) row[count] = token->value;
     count++;
     ScannerAdvance(scanner);
   } while (!IsRowEnd(token) && !token->startsLine);
   if (count == 2) return true;
   return ScannerFail(start, reader, "expected 2 numbers, h and kappa, found %zu%s", count,
-                     count > 2 && hasComma && !hasPoint ? "; write a decimal point, not a decimal comma" : "");
+                     count > 2 && hasComma && !hasPoint ? commaHint : "");
 }
 
 static bool AppendRow(Reader *reader, const Scanner *start, const double row[2], Table *table)
@@ -61,6 +63,22 @@ static void Reverse(size_t count, double values[])
     values[i]             = values[count - 1 - i];
     values[count - 1 - i] = first;
   }
+}
+
+/* A short line that ends in a number, such as "n/a,0.5". No count would show that such a first row was lost as a title. */
+static bool MayBeRow(const char *line)
+{
+  const char *const separators = " \t,;\"";
+  const char       *last = line, *end = line;
+  size_t            numFields = 0;
+  double            value;
+
+  while (*(line += strspn(line, separators)) && *line != '\n') {
+    last = line;
+    end  = line += strcspn(line, " \t,;\"\n");
+    numFields++;
+  }
+  return numFields <= 3 && end > last && TextParseNumber(last, &value) == end;
 }
 
 static bool ReadRows(Reader *reader, Scanner *scanner, Table *table)
@@ -93,7 +111,7 @@ bool TableRead(Reader *reader, const char *path, Table *table)
   table->head  = calloc(numLines, sizeof(double));
   table->kappa = calloc(numLines, sizeof(double));
   ScannerStart(&scanner, path, text);
-  ScannerSkipTitle(&scanner);
+  while (ScannerIsAtTitle(scanner) && !MayBeRow(scanner.token.text)) ScannerSkipLine(&scanner);
   read = table->head && table->kappa ? ReadRows(reader, &scanner, table) : ReaderFail(reader, "%s does not fit in memory", path);
   free(text);
   return read;

@@ -1,7 +1,7 @@
 /* A file with two columns: the head h, and kappa. */
 #pragma once
 
-#include "read/text.h"
+#include "text.h"
 
 typedef struct {
   size_t  numRows;
