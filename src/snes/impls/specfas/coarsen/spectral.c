@@ -82,7 +82,7 @@ static PetscErrorCode SolveEigenproblem(Extended *extended, EPS eps, PetscInt ba
   PetscCall(MatCreateShell(PETSC_COMM_SELF, n, n, n, n, extended, &inverse));
   PetscCall(MatShellSetOperation(inverse, MATOP_MULT, (void (*)(void))MatMult_Extended));
   PetscCall(EPSSetOperators(eps, inverse, NULL));
-  PetscCall(EPSSetDimensions(eps, wanted, basisSize > wanted ? PetscMin(basisSize, n) : PETSC_DEFAULT, PETSC_DEFAULT));
+  PetscCall(EPSSetDimensions(eps, wanted, basisSize > wanted ? PetscMin(basisSize, n) : PETSC_DETERMINE, PETSC_DETERMINE));
   PetscCall(EPSSolve(eps));
   PetscCall(EPSGetConverged(eps, &converged));
   PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, n, NULL, &vector));
@@ -196,7 +196,7 @@ PetscErrorCode SpacesFindModes(Spaces *spaces, EPS eps, PetscInt *eigensolves)
   }
   PetscCall(PetscFree2(meanDiagonal, chosen));
   PetscCall(ExtendedDestroy(&extended));
-  PetscCall(EPSSetDimensions(eps, spaces->numVectors, basisSize > 0 ? basisSize : PETSC_DEFAULT, PETSC_DEFAULT));
+  PetscCall(EPSSetDimensions(eps, spaces->numVectors, basisSize > 0 ? basisSize : PETSC_DETERMINE, PETSC_DETERMINE));
   PetscCall(EventEnd(EVENT_EIGENSOLVE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
