@@ -74,7 +74,7 @@ SmootherOptions SolverSmootherOptions(Solver solver, PetscInt depth)
   (void)PetscMemzero(&options, sizeof(options)); /* they are compared as bytes */
   options.tuned          = tuned;
   options.isCoarsest     = isCoarsest;
-  options.form           = upwind ? FORM_UPWIND : FORM_CELL;
+  options.form           = upwind ? FORM_UPWIND : (tuned ? FORM_FACE : FORM_CELL);
   options.hasTerm        = d->hasCellTerm;
   options.linearSolver   = depth ? settings->coarseSolver : settings->fineSolver;
   options.maxKappaChange = settings->maxKappaChange > 0 ? settings->maxKappaChange : PETSC_MAX_REAL;

@@ -11,7 +11,7 @@ PetscErrorCode HierarchyDiscard(Solver solver, Stale what)
     if (what >= STALE_SPACES) {
       PetscCall(TransferDestroy(&stage->transfer));
       PetscCall(LevelDestroy(&stage->level));
-      PetscCall(PetscFree2(stage->local, stage->scale));
+      PetscCall(PetscFree2(stage->local, stage->byCell));
     }
     if (what >= STALE_AGGREGATES) PetscCall(AggregatesDestroy(&stage->aggregates));
   }
@@ -66,9 +66,10 @@ static PetscErrorCode BuildLevels(Solver solver)
     Stage      *stage = &solver->stages[l];
     const Graph graph = stage->level->graph;
 
-    PetscCall(PetscMalloc2(stage->level->numLocal + 1, &stage->local, l ? 2 * (graph->numCells + graph->numGhosts) : 0, &stage->scale));
+    PetscCall(PetscMalloc2(stage->level->numLocal + 1, &stage->local, l ? graph->numCells + graph->numGhosts : 0, &stage->byCell));
   }
   solver->numBuilds++;
+  solver->hasUsedCoarseLevels = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -36,8 +36,8 @@ typedef struct {
   Smoother   smoother;
   Aggregates aggregates;
   Transfer   transfer;
-  PetscReal *local; /* a local array */
-  PetscReal *scale; /* two by own cell and ghost */
+  PetscReal *local;  /* workspace: a local array */
+  PetscReal *byCell; /* on a coarse level, by own cell and ghost */
   PetscInt   numEigensolves;
 } Stage;
 
@@ -56,6 +56,7 @@ struct _n_Solver {
   PetscInt         numLevels;
   Stage            stages[MAX_LEVELS];
   PetscInt         numBuilds;
+  PetscBool        hasUsedCoarseLevels; /* since they were built, or since the last cold start */
 
   PetscInt numLinearizations, numLinearIterations; /* on the finest level, in the last solve */
   PetscInt numLoggedIterations;                    /* those of them that the SNES has counted */

@@ -39,7 +39,7 @@ static PetscErrorCode SNESSetUp_SpecFAS(SNES snes)
   PetscFunctionBegin;
   PetscCall(ModelSetUp(solver->model, snes));
   PetscCall(VecDestroyVecs(snes->nwork, &snes->work));
-  PetscCall(VecDuplicateVecs(snes->vec_func, snes->nwork = 4, &snes->work));
+  PetscCall(VecDuplicateVecs(snes->vec_func, snes->nwork = 2, &snes->work));
   PetscCall(HierarchyUpdate(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -52,7 +52,7 @@ PetscErrorCode SolverFinishIteration(Solver solver, PetscInt iteration, PetscRea
   PetscFunctionBegin;
   solver->numLoggedIterations = solver->numLinearIterations;
   snes->linear_its += iterations;
- snes->ksp->totalits += iterations; /* programs compare the two */
+  snes->ksp->totalits += iterations; /* programs compare the two */
   snes->iter  = iteration;
   snes->norm  = norm;
   snes->ynorm = stepNorm;

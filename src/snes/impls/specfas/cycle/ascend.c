@@ -7,14 +7,13 @@ static PetscInt VecLength(const Stage *stage)
   return stage->smoother->mixed ? stage->level->numOwned : stage->level->numModes;
 }
 
-/* y = alpha times the stage's local array. */
-static PetscErrorCode VecSetFromLocal(Vec y, PetscReal alpha, const Stage *stage)
+static PetscErrorCode VecSetFromLocal(Vec y, const Stage *stage)
 {
   PetscReal *values;
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayWrite(y, &values));
-  for (PetscInt i = 0, n = VecLength(stage); i < n; i++) values[i] = alpha * stage->local[i];
+  PetscCall(PetscArraycpy(values, stage->local, VecLength(stage)));
   PetscCall(VecRestoreArrayWrite(y, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -39,51 +38,62 @@ static PetscErrorCode Interpolate(Stage *fine, const Stage *coarse, PetscBool re
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Potentials are those of a uniform kappa. Under gravity they may be off by a good part of an aggregate's height, which is many
-   times what changes a steep law by its own size. So a head stays within those of the aggregate and its neighbors. */
-static PetscErrorCode BoundHeads(Stage *fine, Stage *coarse)
+/* Potentials are those of a uniform kappa, and do not match across coarse faces. In a steep law, or beside a well, their errors
+   can change kappa by orders of magnitude. So an interpolated head stays within those of the aggregate and its neighbors, or
+   within half an e-fold of kappa from the aggregate's. head is by own cell and ghost. */
+static void BoundHead(Level level, PetscInt a, const PetscReal head[], PetscReal rate, PetscReal bounds[2])
 {
-  const Level       level = coarse->level;
-  const Graph       graph = level->graph;
-  const MixedState *state = &coarse->smoother->mixed->state;
-  PetscReal        *head  = coarse->scale;
+  const Graph     graph = level->graph;
+  const PetscReal slack = rate != 0 ? 0.5 / PetscAbsReal(rate) : 0;
 
-  PetscFunctionBegin;
-  for (PetscInt a = 0; a < graph->numCells; a++) head[a] = LevelMean(level, a, state->x) - level->elevation[a];
-  PetscCall(GraphUpdateGhostReals(graph, head));
-  for (PetscInt a = 0; a < graph->numCells; a++) {
-    const PetscReal slack = state->slope[a] != 0 ? TUNE(SLACK, 0.5) * PetscAbsReal(state->kappa[a] / state->slope[a]) : 0;
-    PetscReal       low = head[a] - slack, high = head[a] + slack;
+  bounds[0] = head[a] - slack;
+  bounds[1] = head[a] + slack;
+  for (PetscInt k = graph->cellStart[a]; k < graph->cellStart[a + 1]; k++) {
+    const PetscInt  half = graph->cellHalves[k], other = graph->halfCell[half ^ 1];
+    const PetscReal h = other == GRAPH_OUTSIDE ? LevelBoundaryHead(level, half / 2) : head[other];
 
-    for (PetscInt k = graph->cellStart[a]; k < graph->cellStart[a + 1]; k++) {
-      const PetscInt  half = graph->cellHalves[k], other = graph->halfCell[half ^ 1];
-      const PetscReal h = other == GRAPH_OUTSIDE ? LevelBoundaryHead(level, half / 2) : head[other];
-
-      low  = PetscMin(low, h);
-      high = PetscMax(high, h);
-    }
-    for (PetscInt i = fine->aggregates->cellStart[a]; i < fine->aggregates->cellStart[a + 1]; i++) {
-      const PetscInt  c = fine->aggregates->cells[i];
-      const PetscReal h = LevelMean(fine->level, c, fine->local) - fine->level->elevation[c];
-
-      fine->local[LevelModeStart(fine->level, c)] += LevelOne(fine->level, c) * (PetscClipInterval(h, low, high) - h);
-    }
+    bounds[0] = PetscMin(bounds[0], h);
+    bounds[1] = PetscMax(bounds[1], h);
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* In the cell form, the potentials of a flux are differences of Kirchhoff's Phi. */
-static PetscErrorCode AddKirchhoffPotentials(Stage *fine, Stage *coarse)
+/* In the face form a flux's potential is a difference of Kirchhoff's Phi; an exponential law turns it into one of pressure. */
+static PetscReal PressureOfPotential(PetscReal potential, PetscReal kappa, PetscReal rate)
 {
-  const Smoother smoother = fine->smoother;
+  const PetscReal linear = kappa > 0 ? potential / kappa : 0;
+
+  return rate != 0 ? log1p(PetscMax(rate * linear, -0.9)) / rate : linear;
+}
+
+/* Adds the potentials of the fluxes in the coarse stage's local array to the pressures in the fine one's. */
+static PetscErrorCode AddPotentials(Stage *fine, Stage *coarse, PetscBool bounded)
+{
+  const Level       level = fine->level;
+  const Mixed       mixed = coarse->smoother->mixed;
+  const MixedState *state = &mixed->state;
+  PetscReal        *head  = coarse->byCell, *potential;
 
   PetscFunctionBegin;
-  for (PetscInt a = 0; a < coarse->level->graph->numCells; a++) coarse->scale[a] = 1 / coarse->smoother->mixed->state.kappa[a];
-  PetscCall(PetscArrayzero(fine->local, VecLength(fine)));
-  BlocksMultAdd(&fine->transfer->potential, coarse->scale, coarse->local, fine->local);
-  PetscCall(VecSetFromLocal(smoother->work, -1, fine));
-  if (smoother->limited) PetscCall(SmootherLimitStep(smoother, smoother->x, smoother->work));
-  PetscCall(VecAXPY(smoother->x, -1, smoother->work));
+  PetscCall(MixedEvaluate(mixed, coarse->smoother->x, &mixed->state));
+  for (PetscInt a = 0; a < fine->aggregates->count; a++) head[a] = LevelMean(coarse->level, a, state->x) - coarse->level->elevation[a];
+  PetscCall(GraphUpdateGhostReals(coarse->level->graph, head));
+  PetscCall(VecSet(fine->smoother->work, 0));
+  PetscCall(VecGetArray(fine->smoother->work, &potential));
+  BlocksMultAdd(&fine->transfer->potential, NULL, coarse->local, potential);
+  for (PetscInt a = 0; a < fine->aggregates->count; a++) {
+    const PetscReal rate      = state->kappa[a] > 0 ? state->slope[a] / state->kappa[a] : 0;
+    PetscReal       bounds[2] = {-PETSC_MAX_REAL, PETSC_MAX_REAL};
+
+    if (bounded) BoundHead(coarse->level, a, head, rate, bounds);
+    for (PetscInt i = fine->aggregates->cellStart[a]; i < fine->aggregates->cellStart[a + 1]; i++) {
+      const PetscInt  c = fine->aggregates->cells[i];
+      const PetscReal h = LevelMean(level, c, fine->local) - level->elevation[c], mean = LevelMean(level, c, potential);
+      const PetscReal rise = mixed->form == FORM_FACE ? PressureOfPotential(mean, state->kappa[a], rate) : mean;
+
+      fine->local[LevelModeStart(level, c)] += LevelOne(level, c) * (PetscClipInterval(h + rise, bounds[0], bounds[1]) - h);
+    }
+  }
+  PetscCall(VecRestoreArray(fine->smoother->work, &potential));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -111,14 +121,9 @@ static PetscErrorCode AscendTuned(Stage *fine, Stage *coarse, PetscBool replace)
 
   PetscFunctionBegin;
   PetscCall(VecCopy(smoother->x, smoother->before));
-  PetscCall(MixedEvaluate(coarse->smoother->mixed, coarse->smoother->x, &coarse->smoother->mixed->state));
   PetscCall(Interpolate(fine, coarse, replace));
-  if (coarse->smoother->options.form == FORM_UPWIND) {
-    BlocksMultAdd(&fine->transfer->potential, NULL, coarse->local, fine->local);
-    if (replace) PetscCall(BoundHeads(fine, coarse));
-  }
-  PetscCall(VecSetFromLocal(smoother->x, 1, fine));
-  if (coarse->smoother->options.form == FORM_CELL) PetscCall(AddKirchhoffPotentials(fine, coarse));
+  PetscCall(AddPotentials(fine, coarse, (PetscBool)(replace && smoother->limited)));
+  PetscCall(VecSetFromLocal(smoother->x, fine));
   PetscCall(CheckMove(smoother, smoother->before));
   PetscCall(SmootherBalanceFluxes(smoother, smoother->x, smoother->r));
   PetscCall(SmootherEvaluate(smoother));
@@ -135,7 +140,7 @@ static PetscErrorCode AscendPaper(Stage *fine, Stage *coarse, PetscBool replace)
 
   PetscFunctionBegin;
   PetscCall(Interpolate(fine, coarse, replace));
-  PetscCall(VecSetFromLocal(replace ? smoother->x : smoother->work, 1, fine));
+  PetscCall(VecSetFromLocal(replace ? smoother->x : smoother->work, fine));
   if (replace) PetscFunctionReturn(SmootherEvaluate(smoother));
   PetscCall(VecAYPX(smoother->work, -1, smoother->x));
   PetscCall(SmootherHalveStep(smoother, smoother->x, smoother->r, &smoother->norm, smoother->work, smoother->before, &length));

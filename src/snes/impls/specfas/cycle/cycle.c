@@ -26,7 +26,8 @@ PetscErrorCode CycleSmooth(Solver solver, PetscInt l)
 
   PetscFunctionBegin;
   PetscCall(SmootherApply(smoother));
-  if (!l) {
+  if (l) solver->hasUsedCoarseLevels = PETSC_TRUE;
+  else {
     solver->numLinearizations += smoother->numLinearizations - steps;
     solver->numLinearIterations += smoother->krylov->numIterations - iterations;
   }

@@ -8,7 +8,7 @@ PetscErrorCode CycleRestrictData(Solver solver, Vec extra)
   PetscCall(EventBegin(EVENT_RESTRICT));
   PetscCall(LevelUpdateFinest(solver->stages[0].level, extra));
   for (PetscInt l = 0; l + 1 < solver->numLevels; l++) {
-    PetscCall(TransferRestrictData(solver->stages[l].transfer, (PetscBool)(solver->stages[l + 1].smoother->options.form == FORM_CELL)));
+    PetscCall(TransferRestrictData(solver->stages[l].transfer, (PetscBool)(solver->stages[l + 1].smoother->options.form != FORM_UPWIND)));
   }
   /* The finest level's right-hand side is in its b or its residual, and must not count twice. */
   if (extra) PetscCall(LevelUpdateFinest(solver->stages[0].level, NULL));
@@ -74,8 +74,9 @@ static PetscErrorCode RestrictResidual(Solver solver, Stage *fine, Stage *coarse
   TransferRestrict(fine->transfer, fine->local, coarse->local);
   if (!SolverIsTuned(solver)) PetscFunctionReturn(PETSC_SUCCESS);
   /* The pressure comes back with the potentials, so the residual goes down with their transpose. */
-  for (PetscInt a = 0; a < coarse->level->graph->numCells; a++) coarse->scale[a] = -TUNE(RPOT, 1) / coarse->smoother->mixed->state.kappa[a];
-  BlocksMultTransposeAdd(&fine->transfer->potential, coarse->scale, fine->local, coarse->local);
+  for (PetscInt a = 0; a < coarse->level->graph->numCells; a++)
+    coarse->byCell[a] = coarse->smoother->options.form == FORM_FACE ? -1 : -1 / coarse->smoother->mixed->state.kappa[a];
+  BlocksMultTransposeAdd(&fine->transfer->potential, coarse->byCell, fine->local, coarse->local);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

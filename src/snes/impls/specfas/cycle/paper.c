@@ -39,7 +39,7 @@ static PetscErrorCode Begin(Solver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Iterate(Solver solver, PetscInt iteration, PetscReal firstNorm)
+static PetscErrorCode Cycle(Solver solver, PetscInt iteration, PetscReal firstNorm)
 {
   const Smoother         smoother = solver->stages[0].smoother;
   const SNESSpecFASCycle cycle    = SolverCycle(solver);
@@ -67,7 +67,7 @@ PetscErrorCode SolvePaper(Solver solver)
   PetscCall(SolverFinishIteration(solver, 0, 0, firstNorm));
   for (PetscInt iteration = 1; !snes->reason; iteration++) {
     PetscTryTypeMethod(snes, update, snes->iter);
-    PetscCall(Iterate(solver, iteration, firstNorm));
+    PetscCall(Cycle(solver, iteration, firstNorm));
     PetscCall(VecCopy(snes->vec_sol, snes->vec_sol_update));
     PetscCall(CopyPressures(smoother->level, smoother->x, snes->vec_sol));
     PetscCall(VecAXPY(snes->vec_sol_update, -1, snes->vec_sol));

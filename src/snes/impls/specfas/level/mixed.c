@@ -4,11 +4,12 @@
 static PetscErrorCode MixedStateCreate(Mixed mixed, MixedState *state)
 {
   const Graph    graph    = mixed->level->graph;
-  const PetscInt numCells = graph->numCells + graph->numGhosts, numFaces = mixed->form == FORM_UPWIND ? graph->numFaces : 0;
+  const PetscInt numCells = graph->numCells + graph->numGhosts, numFaces = mixed->form == FORM_CELL ? 0 : graph->numFaces;
 
   PetscFunctionBegin;
   PetscCall(PetscCalloc7(mixed->level->numLocal + 1, &state->x, numCells, &state->kappa, numCells, &state->slope, graph->numCells,
                          &state->term, graph->numCells, &state->termSlope, numFaces, &state->faceKappa, 2 * numFaces, &state->halfSlope));
+  if (mixed->form == FORM_FACE) PetscCall(PetscMalloc1(LevelFaceStart(mixed->level, numFaces) + 1, &state->drive));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -39,33 +40,66 @@ PetscErrorCode MixedDestroy(Mixed *mixed)
     MixedState *state = i ? &m->linear : &m->state;
 
     PetscCall(PetscFree7(state->x, state->kappa, state->slope, state->term, state->termSlope, state->faceKappa, state->halfSlope));
+    PetscCall(PetscFree(state->drive));
   }
   PetscCall(PetscFree7(m->in, m->out, m->means, m->jacobian.E, m->jacobian.S, m->jacobian.conductance, m->jacobian.across));
   PetscCall(PetscFree(*mixed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The cube of the mean cube root is within a few percent of the logarithmic mean, which is exact for an exponential law, and
+   it does not vanish when one side does. */
+static PetscReal MeanKappa(const PetscReal kappa[2], PetscReal weight[2])
+{
+  const PetscReal roots[2] = {PetscCbrtReal(kappa[0]), PetscCbrtReal(kappa[1])}, mean = (roots[0] + roots[1]) / 2;
+
+  for (int side = 0; side < 2; side++) weight[side] = roots[side] > 0 ? PetscSqr(mean / roots[side]) / 2 : 0;
+  return mean * mean * mean;
+}
+
 /* Where nothing flows yet, the wetter side counts as upstream. */
-static PetscErrorCode UpwindFace(Mixed mixed, PetscInt f, MixedState *state)
+static PetscReal UpwindKappa(const PetscReal kappa[2], PetscReal flux, PetscReal weight[2])
+{
+  const int side = flux < 0 || (flux == 0 && kappa[1] > kappa[0]);
+
+  weight[side]     = 1;
+  weight[1 - side] = 0;
+  return kappa[side];
+}
+
+static PetscErrorCode EvaluateFace(Mixed mixed, PetscInt f, MixedState *state)
 {
   const Level     level    = mixed->level;
   const PetscInt *cells    = level->graph->halfCell + 2 * f;
   const PetscReal flux     = state->x[level->firstFaceFlux + LevelFaceStart(level, f)];
-  PetscReal       kappa[2] = {state->kappa[cells[0]], 0}, slope[2] = {state->slope[cells[0]], 0};
-  PetscInt        side;
+  PetscReal       kappa[2] = {state->kappa[cells[0]], 0}, weight[2];
 
   PetscFunctionBegin;
-  if (cells[1] == GRAPH_OUTSIDE) {
-    PetscCall(ProblemEvaluateKappa(level->problem, LevelRepresentative(level, cells[0]), LevelBoundaryHead(level, f), &kappa[1], NULL));
-    if (kappa[1] == 0) kappa[1] = mixed->kappaFloor;
-  } else {
-    kappa[1] = state->kappa[cells[1]];
-    slope[1] = state->slope[cells[1]];
+  if (cells[1] != GRAPH_OUTSIDE) kappa[1] = state->kappa[cells[1]];
+  else PetscCall(ProblemEvaluateKappa(level->problem, LevelRepresentative(level, cells[0]), LevelBoundaryHead(level, f), &kappa[1], NULL));
+  state->faceKappa[f] = mixed->form == FORM_FACE ? MeanKappa(kappa, weight) : UpwindKappa(kappa, flux, weight);
+  if (state->faceKappa[f] == 0) state->faceKappa[f] = mixed->kappaFloor;
+  for (int side = 0; side < 2; side++)
+    state->halfSlope[2 * f + side] = cells[side] != GRAPH_OUTSIDE ? weight[side] * state->slope[cells[side]] : 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode EvaluateDrive(Level level, MixedState *state)
+{
+  const Graph    graph = level->graph;
+  const PetscInt first = LevelFaceStart(level, graph->firstBoundaryFace);
+
+  PetscFunctionBegin;
+  PetscCall(PetscArrayzero(state->drive, LevelFaceStart(level, graph->numFaces)));
+  PetscCall(PetscArraycpy(state->drive + first, level->boundaryPressure, LevelFaceStart(level, graph->numOwnedFaces) - first));
+  for (PetscInt c = 0; c < graph->numCells; c++) {
+    for (PetscInt k = graph->cellStart[c]; k < graph->cellStart[c + 1]; k++) {
+      state->drive[LevelFaceStart(level, graph->cellHalves[k] / 2)] -=
+          HalfSign(graph->cellHalves[k]) * state->x[LevelModeStart(level, c)] / LevelOne(level, c);
+    }
   }
-  side                               = flux < 0 || (flux == 0 && kappa[1] > kappa[0]);
-  state->faceKappa[f]                = kappa[side];
-  state->halfSlope[2 * f + side]     = slope[side];
-  state->halfSlope[2 * f + 1 - side] = 0;
+  PetscCall(FaceSFSumReals(level->fluxSF, state->drive));
+  PetscCall(FaceSFShareReals(level->fluxSF, state->drive));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -86,7 +120,8 @@ PetscErrorCode MixedEvaluate(Mixed mixed, Vec x, MixedState *state)
   if (mixed->form == FORM_CELL) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(GraphUpdateGhostReals(level->graph, state->kappa));
   PetscCall(GraphUpdateGhostReals(level->graph, state->slope));
-  for (PetscInt f = 0; f < level->graph->numFaces; f++) PetscCall(UpwindFace(mixed, f, state));
+  for (PetscInt f = 0; f < level->graph->numFaces; f++) PetscCall(EvaluateFace(mixed, f, state));
+  if (mixed->form == FORM_FACE) PetscCall(EvaluateDrive(level, state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -102,8 +137,8 @@ static void AddCellResidual(Mixed mixed, PetscInt c, PetscReal r[])
     PetscReal      product = 0;
 
     for (PetscInt j = 0; j < cell->numFluxes; j++) product += cell->mass[i * cell->numFluxes + j] * x[cell->index[j]];
-    r[cell->index[i]] += scale * product - cell->divergence[i] * x[mode];
-    r[mode] += cell->divergence[i] * MixedConductance(mixed, state, c, cell, i) * x[cell->index[i]];
+    r[cell->index[i]] += scale * product - MixedKappaIn(FORM_FACE, mixed, state, c, cell, i) * cell->divergence[i] * x[mode];
+    r[mode] += cell->divergence[i] * MixedKappaIn(FORM_UPWIND, mixed, state, c, cell, i) * x[cell->index[i]];
   }
   for (PetscInt k = cell->firstMode; k < cell->firstMode + cell->numModes; k++) r[k] -= level->load[k];
   if (!mixed->hasTerm) return;
@@ -114,14 +149,19 @@ static void AddCellResidual(Mixed mixed, PetscInt c, PetscReal r[])
 PetscErrorCode MixedResidual(Mixed mixed, Vec x, Vec r)
 {
   const Level    level = mixed->level;
-  const PetscInt first = level->firstFaceFlux + LevelFaceStart(level, level->graph->firstBoundaryFace);
+  const PetscInt first = LevelFaceStart(level, level->graph->firstBoundaryFace);
 
   PetscFunctionBegin;
   PetscCall(EventBegin(EVENT_RESIDUAL));
   PetscCall(MixedEvaluate(mixed, x, &mixed->state));
   PetscCall(PetscArrayzero(mixed->out, level->numLocal));
   for (PetscInt c = 0; c < level->graph->numCells; c++) AddCellResidual(mixed, c, mixed->out);
-  for (PetscInt i = first; i < level->numOwned; i++) mixed->out[i] += level->boundaryPressure[i - first];
+  for (PetscInt f = level->graph->firstBoundaryFace; f < level->graph->numOwnedFaces; f++) {
+    const PetscReal kappa = mixed->form == FORM_FACE ? mixed->state.faceKappa[f] : 1;
+
+    for (PetscInt j = LevelFaceStart(level, f); j < LevelFaceStart(level, f + 1); j++)
+      mixed->out[level->firstFaceFlux + j] += kappa * level->boundaryPressure[j - first];
+  }
   PetscCall(LevelSumToVec(level, mixed->out, r));
   PetscCall(EventEnd(EVENT_RESIDUAL));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -136,7 +176,7 @@ PetscErrorCode MixedStateOfPressure(Level finest, Form form, Vec p, PetscReal lo
   PetscFunctionBegin;
   PetscCall(ProblemSetState(finest->problem, p));
   PetscCall(PetscArraycpy(local, d->pressure, graph->numCells));
-  if (form == FORM_CELL) PetscFunctionReturn(ProblemComputeGraphFluxes(finest->problem, flux));
+  if (form != FORM_UPWIND) PetscFunctionReturn(ProblemComputeGraphFluxes(finest->problem, flux));
   for (PetscInt f = 0; f < graph->numFaces; f++) {
     const PetscInt  to      = graph->halfCell[2 * f + 1];
     const PetscReal outside = to == GRAPH_OUTSIDE ? d->boundaryPressure[f - graph->firstBoundaryFace] : d->pressure[to];

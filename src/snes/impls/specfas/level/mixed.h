@@ -1,22 +1,26 @@
 /* The nonlinear equations of a level in its fluxes u and pressures p. g holds the Dirichlet values, s the cell term, f the load.
+   The forms differ in where they put kappa; K is diagonal, with one kappa for each face.
 
-   The cell form is the paper's. u is the flux, and each cell's matrix is divided by the cell's kappa:
-     sum over cells of M_c u / kappa_c - D^T p + g = 0,    D u + s - f = 0.
-   Its face averages are harmonic, which chokes the flow into a dry cell, so on large cells under gravity it has spurious
-   solutions. In the upwind form u is the flux for kappa = 1, and K holds the kappa of each face's upstream cell:
-     M u - D^T p + g = 0,                                  D K u + s - f = 0. */
+     cell     sum over cells of M_c u / kappa_c - D^T p + g = 0     D u + s - f = 0
+     face     M u + K (g - D^T p) = 0                               D u + s - f = 0
+     upwind   M u - D^T p + g = 0                                   D K u + s - f = 0
+
+   The cell form is the paper's. Its averages are harmonic, which chokes the flow into a dry cell, so on large cells it has
+   spurious solutions. In the face form K is the mean of kappa between two cells' pressures, so without gravity the equations are
+   linear in Kirchhoff's variable. In the upwind form K is the upstream cell's kappa, so no flow can drain a dry cell. */
 #pragma once
 
 #include "level/level.h"
 
-typedef enum { FORM_CELL, FORM_UPWIND } Form;
+typedef enum { FORM_CELL, FORM_FACE, FORM_UPWIND } Form;
 
 /* Slopes are with respect to a cell's mean pressure. */
 typedef struct {
   PetscReal *x;                     /* a local array */
   PetscReal *kappa, *slope;         /* by own cell and ghost */
   PetscReal *term, *termSlope;      /* by own cell */
-  PetscReal *faceKappa, *halfSlope; /* in the upwind form: K by face, and its slope by half face */
+  PetscReal *faceKappa, *halfSlope; /* K by face, and its slope by half face */
+  PetscReal *drive;                 /* in the face form: g - D^T p, by face mode */
 } MixedState;
 
 /* One cell's part of the Jacobian [scale M, E; G, S]. G is the cell's part of D times conductance. */
@@ -54,9 +58,9 @@ PetscErrorCode MixedStateOfPressure(Level finest, Form form, Vec p, PetscReal lo
 const CellJacobian *MixedGetCellJacobian(Mixed mixed, PetscInt c);
 PetscErrorCode      MixedCreateJacobian(Mixed mixed, Mat *J);
 
-/* The entry of K for a cell's flux. */
-static inline PetscReal MixedConductance(Mixed mixed, const MixedState *state, PetscInt c, const Cell *cell, PetscInt i)
+/* For a cell's flux: its entry of K if the equations have the given form, and else 1. */
+static inline PetscReal MixedKappaIn(Form form, Mixed mixed, const MixedState *state, PetscInt c, const Cell *cell, PetscInt i)
 {
-  if (mixed->form == FORM_CELL) return 1;
+  if (mixed->form != form) return 1;
   return i < cell->numFaceFluxes ? state->faceKappa[cell->half[i] / 2] : state->kappa[c];
 }

@@ -15,29 +15,32 @@ PetscErrorCode SmootherComputeFunction(PETSC_UNUSED SNES snes, Vec x, Vec r, voi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A program cannot be asked to leave out kappa's slope, or to put a floor under kappa, but its model can. */
+static PetscBool NeedsProblem(Smoother s)
+{
+  return (PetscBool)(!s->level->discretization->hasConstantLaw && (s->newtonWeight < 1 || s->kappaFloor > 0));
+}
+
 static PetscErrorCode LinearizeOuter(Smoother s, Vec x, Mat A, Mat P)
 {
   PetscFunctionBegin;
-  if (s->ownJacobian && (s->newtonWeight < 1 || s->kappaFloor > 0)) {
-    PetscCall(ProblemLinearize(s->level->problem, x, s->newtonWeight, s->kappaFloor, P));
-    if (A != P) PetscCall(MatAssemblyBegin(A, MAT_FINAL_ASSEMBLY));
-    if (A != P) PetscCall(MatAssemblyEnd(A, MAT_FINAL_ASSEMBLY));
-  } else PetscCall(SNESComputeJacobian(s->outer, x, A, P));
+  if (!NeedsProblem(s)) PetscFunctionReturn(SNESComputeJacobian(s->outer, x, A, P));
+  if (!s->isDescribed && !s->modelJacobian) PetscCall(SpecFASProblemCreateMatrix(s->level->problem, &s->modelJacobian));
+  PetscCall(ProblemLinearize(s->level->problem, x, s->newtonWeight, s->kappaFloor, s->isDescribed ? P : s->modelJacobian));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SmootherComputeJacobian(SNES snes, Vec x, Mat A, Mat P, void *smoother)
 {
-  const Smoother s = (Smoother)smoother;
-  PC             pc;
+  const Smoother  s         = (Smoother)smoother;
+  const PetscBool isCurrent = (PetscBool)(s->hasJacobian && !NeedsProblem(s));
+  PC              pc;
 
   PetscFunctionBegin;
   PetscCall(KSPGetPC(snes->ksp, &pc));
   PetscCall(PCSetFailedReason(pc, PC_NOERROR));
-  if (s->hasJacobian) {
-    s->hasJacobian = PETSC_FALSE;
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
+  s->hasJacobian = PETSC_FALSE;
+  if (isCurrent) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(EventBegin(EVENT_LINEARIZE));
   s->numLinearizations++;
   if (s->mixed) {
@@ -55,32 +58,43 @@ static PetscErrorCode SolveMixed(Smoother s, Vec r, Vec y)
   const Mat       matrix    = reduction->assembly.matrix;
 
   PetscFunctionBegin;
-  /* Nothing makes up for the change of kappa here, so an old set-up is worth trying only after a small one. */
-  if (s->change > TUNE(COARSEREUSE, 4) && s->change < PETSC_MAX_REAL) s->krylov->isSetUp = PETSC_FALSE;
+  /* The face form's system hardly depends on kappa. For the other, an old set-up is worth trying only after a small change. */
+  if (s->options.form != FORM_FACE && s->change > TUNE(COARSEREUSE, 4) && s->change < PETSC_MAX_REAL) s->krylov->isSetUp = PETSC_FALSE;
   PetscCall(reduction->reduce(reduction, r));
   PetscCall(KrylovSolve(s->krylov, matrix, matrix, NULL, s->tolerance, reduction->rhs, reduction->solution, &s->linearReduction));
   PetscCall(reduction->expand(reduction, r, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The shift goes into the assembled matrix and comes out again, since the program may keep that matrix for its next steps. */
+/* Adds sign times the shift to P's diagonal. It comes out again, since a program may keep its matrix for later steps. */
+static PetscErrorCode Shift(Smoother s, Mat P, PetscReal sign)
+{
+  PetscFunctionBegin;
+  if (s->shift == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (sign > 0) PetscCall(MatGetDiagonal(P, s->before));
+  PetscCall(VecScale(s->before, sign > 0 ? s->shift : -1));
+  PetscCall(MatDiagonalSet(P, s->before, ADD_VALUES));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SolveOuter(Smoother s, Vec r, Vec y)
 {
-  const Mat        P = s->outer->jacobian_pre, A = s->shift > 0 || s->newtonWeight < 1 ? P : s->outer->jacobian;
+  const PetscBool  isModel = (PetscBool)(NeedsProblem(s) && !s->isDescribed);
+  const Mat        P = isModel ? s->modelJacobian : s->outer->jacobian_pre, A = s->shift > 0 || NeedsProblem(s) ? P : s->outer->jacobian;
   const PetscReal *kappa = s->level->discretization->hasConstantLaw ? NULL : s->level->discretization->kappa;
 
   PetscFunctionBegin;
   if (kappa) PetscCall(ProblemSetState(s->level->problem, s->snes->vec_sol));
-  if (s->shift > 0) {
-    PetscCall(MatGetDiagonal(P, s->work));
-    PetscCall(VecScale(s->work, s->shift));
-    PetscCall(MatDiagonalSet(P, s->work, ADD_VALUES));
-  }
-  PetscCall(KrylovSolve(s->krylov, A, P, kappa, s->tolerance, r, y, &s->linearReduction));
-  if (s->shift > 0) {
-    PetscCall(VecScale(s->work, -1));
-    PetscCall(MatDiagonalSet(P, s->work, ADD_VALUES));
-  }
+  if (isModel && s->rowScale) PetscCall(VecPointwiseMult(s->work, s->rowScale, r));
+  else PetscCall(VecCopy(r, s->work));
+  /* The tolerance counts from the guess's residual. That is far rougher than r, and says more about the error. */
+  if (s->hasGuess) PetscCall(MatMult(A, s->before, y));
+  if (s->hasGuess) PetscCall(VecAXPY(s->work, -1, y));
+  PetscCall(Shift(s, P, 1));
+  PetscCall(KrylovSolve(s->krylov, A, P, kappa, s->tolerance, s->work, y, &s->linearReduction));
+  PetscCall(Shift(s, P, -1));
+  if (s->hasGuess) PetscCall(VecAXPY(y, 1, s->before));
+  s->hasGuess = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -92,7 +106,8 @@ PetscErrorCode SmootherSolveLinear(PC pc, Vec r, Vec y)
   PetscFunctionBegin;
   PetscCall(PCShellGetContext(pc, &s));
   PetscCall(s->mixed ? SolveMixed(s, r, y) : SolveOuter(s, r, y));
-  PetscCall(VecNorm(y, NORM_INFINITY, &norm));
+  PetscCall(VecNorm(y, NORM_2, &norm));
+  if (s->linearReduction <= 0.1 && s->shift == 0) s->stepNorm = norm;
   if (!(s->linearReduction < 1) || PetscIsInfOrNanReal(norm)) PetscCall(PCSetFailedReason(pc, PC_SUBPC_ERROR));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

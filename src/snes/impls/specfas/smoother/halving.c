@@ -90,7 +90,7 @@ static PetscErrorCode SNESLineSearchApply_Halving(SNESLineSearch search)
   PetscCall(LimitKappaChange(smoother, search->vec_sol, search->vec_update));
   PetscCall(SmootherHalveStep(smoother, search->vec_sol, search->vec_func, &search->fnorm, search->vec_update, search->vec_sol_new,
                               &search->lambda));
-  PetscCall(SNESLineSearchFinish(search, smoother, search->lambda));
+  PetscCall(SNESLineSearchFinish(search, search->lambda));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

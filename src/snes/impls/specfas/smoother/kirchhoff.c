@@ -46,6 +46,13 @@ static PetscReal Gain(const KirchhoffCell *at, Point from, Point to, PetscReal *
   return (mean + at->inflow) * width + at->length * PetscAbsReal(rise);
 }
 
+/* A step may cross a peak of kappa only from close by: from afar, W beyond the peak says nothing about the solution. */
+static PetscBool IsPastPeak(const KirchhoffCell *at, Point from, Point to)
+{
+  return (PetscBool)(from.rate > 0 && to.rate < 0 &&
+                     (PetscMax(from.kappa, to.kappa) > 1.5 * at->kappa || from.rate * (to.distance - from.distance) > 1));
+}
+
 static PetscErrorCode Visit(SpecFASProblem problem, const KirchhoffCell *at, PetscReal direction, PetscReal distance, Point *point)
 {
   PetscReal slope = 0;
@@ -67,7 +74,7 @@ static PetscErrorCode March(SpecFASProblem problem, const KirchhoffCell *at, Pet
   for (int i = 0; i < MAX_EVALUATIONS; i++) {
     PetscReal       miss = 0, width = trial.distance - here->distance;
     const PetscReal gain     = Gain(at, *here, trial, &miss);
-    const PetscBool pastPeak = (PetscBool)(here->rate > 0 && trial.rate < 0 && here->kappa > 2 * at->kappa);
+    const PetscBool pastPeak = IsPastPeak(at, *here, trial);
 
     if (!(trial.kappa >= 0.95 * low && trial.kappa <= 1.05 * high) || pastPeak || (miss <= 1 && gain > remaining + tolerance * goal)) {
       beyond = trial.distance;
@@ -80,8 +87,10 @@ static PetscErrorCode March(SpecFASProblem problem, const KirchhoffCell *at, Pet
         if (miss < 0.1) here->distance += remaining / Derivative(at, *here);
         break;
       }
-      if (here->kappa > at->kappa && here->distance * Derivative(at, (Point){0, at->kappa, at->kappa > 0 ? at->slope / at->kappa : 0}) >= goal) break;
- if (here->kappa <= 1.05 * low || here->kappa >= 0.95 * high || Derivative(at, *here) == 0) break;
+      if (here->kappa > at->kappa &&
+          here->distance * Derivative(at, (Point){0, at->kappa, at->kappa > 0 ? at->slope / at->kappa : 0}) >= goal)
+        break;
+      if (here->kappa <= 1.05 * low || here->kappa >= 0.95 * high || Derivative(at, *here) == 0) break;
       if (beyond < PETSC_MAX_REAL && (beyond - here->distance) * Derivative(at, *here) < 1e-3 * (goal - remaining) && at->length == 0)
         break;
       width = PetscMin(Predict(*here, remaining / Derivative(at, *here), low, high),
@@ -109,9 +118,17 @@ PetscErrorCode KirchhoffStep(SpecFASProblem problem, KirchhoffCell at, PetscReal
   PetscCall(Visit(problem, &at, direction, Predict(here, linear, low, high), &trial));
   error = PetscAbsReal(trial.kappa - here.kappa * (1 + here.rate * linear)) * (trial.distance / 2 + at.length) +
           at.inflow * PetscAbsReal(linear - trial.distance);
-  if (error <= tolerance * goal && trial.kappa >= low && trial.kappa <= high) here = trial;
+  if (error <= tolerance * goal && trial.kappa >= low && trial.kappa <= high && !IsPastPeak(&at, here, trial)) here = trial;
   else PetscCall(March(problem, &at, direction, goal, low, high, trial, &here));
   *step = direction * (here.kappa > at.kappa ? PetscMin(here.distance, linear) : here.distance);
   if (here.kappa != at.kappa) *change = here.kappa > at.kappa ? here.kappa / at.kappa : at.kappa / here.kappa;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscReal KirchhoffLinearStep(KirchhoffCell at, PetscReal step, PetscReal kappa)
+{
+  const Point from = {0, at.kappa, at.kappa > 0 ? at.slope / at.kappa : 0}, to = {PetscAbsReal(step), kappa, from.rate};
+  PetscReal   miss = 0;
+
+  return at.kappa > 0 ? PetscSign(step) * Gain(&at, from, to, &miss) / Derivative(&at, from) : step;
 }

@@ -16,3 +16,5 @@ typedef struct {
    *change is the factor, at least 1, by which kappa changes. */
 PetscErrorCode KirchhoffStep(SpecFASProblem problem, KirchhoffCell at, PetscReal maxRise, PetscReal maxFall, PetscReal delta,
                              PetscReal *step, PetscReal *change);
+/* The delta whose step is about the given one, at the end of which the law has the value kappa. */
+PetscReal KirchhoffLinearStep(KirchhoffCell at, PetscReal step, PetscReal kappa);

@@ -86,8 +86,9 @@ PetscErrorCode SmootherLimitStep(Smoother smoother, Vec x, Vec y)
 
     if (smoother->mixed) DescribeMixedCell(smoother->mixed, c, &at);
     else PetscCall(DescribeFineCell(level, c, &at));
-    at.length += smoother->length;
- if (at.kappa == 0) at.inflow = PetscMax(at.inflow, smoother->kappaFloor);
+    /* Gravity carries kappa itself, and over the height of the domain that outweighs diffusion. */
+    at.length += smoother->height;
+    if (at.kappa == 0) at.inflow = PetscMax(at.inflow, smoother->kappaFloor);
     PetscCall(KirchhoffStep(level->problem, at, rise, fall, delta, &limited, &change));
     greatest = PetscMax(greatest, change);
     if (!level->depth) step[c] = -limited;

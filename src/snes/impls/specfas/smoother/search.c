@@ -6,14 +6,13 @@
 /* Steps that give no finite residual are cut apart from the user's limit. */
 enum { MAX_CUTS = 30 };
 
-PetscErrorCode SNESLineSearchFinish(SNESLineSearch search, Smoother smoother, PetscReal scale)
+PetscErrorCode SNESLineSearchFinish(SNESLineSearch search, PetscReal scale)
 {
   PetscFunctionBegin;
   PetscCall(VecNorm(search->vec_sol, NORM_2, &search->xnorm));
   PetscCall(VecNorm(search->vec_update, NORM_2, &search->ynorm));
   search->ynorm *= scale;
-  smoother->stepNorm = search->ynorm;
-  smoother->wasFull  = (PetscBool)(search->lambda == 1);
+
   if (search->lambda == 0) PetscCall(SNESLineSearchSetReason(search, SNES_LINESEARCH_FAILED_REDUCT));
   if (search->monitor) {
     PetscCall(PetscViewerASCIIAddTab(search->monitor, ((PetscObject)search)->tablevel));
@@ -63,7 +62,7 @@ static PetscErrorCode SNESLineSearchApply_Kirchhoff(SNESLineSearch search)
 
   PetscFunctionBegin;
   PetscCall(SNESLineSearchGetSmoother(search, &smoother));
-  length = search->damping * smoother->damping;
+  length = search->damping;
   PetscCall(VecCopy(search->vec_update, search->work[0]));
   for (int cut = 0; cut < MAX_CUTS; cut++) {
     PetscCall(Try(search, smoother, search->work[0], length, &norm));
@@ -77,7 +76,7 @@ static PetscErrorCode SNESLineSearchApply_Kirchhoff(SNESLineSearch search)
     PetscCall(VecCopy(search->vec_func_new, search->vec_func));
     search->fnorm = norm;
   } else PetscCall(VecCopy(search->work[0], search->vec_update));
-  PetscCall(SNESLineSearchFinish(search, smoother, 1));
+  PetscCall(SNESLineSearchFinish(search, 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -146,7 +146,7 @@ PetscErrorCode SmootherCreate(SNES outer, Level level, const SmootherOptions *op
   PetscFunctionBegin;
   PetscCall(PetscNew(smoother));
   s  = *smoother;
-  *s = (struct _n_Smoother){.outer = outer, .level = level, .damping = 1};
+  *s = (struct _n_Smoother){.outer = outer, .level = level};
   PetscCall(PetscArraycpy(&s->options, options, 1));
   if (level->depth || !options->tuned) {
     PetscCall(CreateMixedEquations(s));
@@ -182,6 +182,7 @@ PetscErrorCode SmootherDestroy(Smoother *smoother)
   PetscCall(VecDestroy(&s->before));
   PetscCall(VecDestroy(&s->work));
   PetscCall(MatDestroy(&s->jacobian));
+  PetscCall(MatDestroy(&s->modelJacobian));
   PetscCall(ReductionDestroy(&s->reduction));
   PetscCall(MixedDestroy(&s->mixed));
   PetscCall(PetscFree(*smoother));
@@ -218,8 +219,8 @@ PetscErrorCode SmootherApply(Smoother smoother)
 
   PetscFunctionBegin;
   PetscCall(EventBegin(event));
-  smoother->change  = PETSC_MAX_REAL;
-  smoother->wasFull = PETSC_FALSE;
+  smoother->change   = PETSC_MAX_REAL;
+  smoother->stepNorm = PETSC_MAX_REAL;
   PetscCall(SNESSetInitialFunction(snes, smoother->r));
   PetscCall(SNESSolve(snes, NULL, smoother->x));
   PetscCall(SNESGetConvergedReason(snes, &smoother->reason));

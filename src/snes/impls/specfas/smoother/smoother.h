@@ -35,6 +35,8 @@ struct _n_Smoother {
   Assembly  mass; /* in the tuned upwind form: M, with ones for the pressures */
   KSP       massKSP;
 
+  Mat modelJacobian; /* for a program's Picard steps, made at the first */
+
   /* The state, and r = A(x) - b. With the outer SNES's equations they are its own, as differencing needs, and b is in r. */
   Vec       x, r;
   PetscReal norm;
@@ -43,20 +45,22 @@ struct _n_Smoother {
 
   /* For the next steps. */
   PetscReal newtonWeight; /* 1 for Newton, 0 for Picard */
-  PetscReal kappaFloor, length;
-  PetscReal tolerance;   /* of the linear solve */
-  PetscReal shift;       /* pseudo-time: the outer Jacobian's diagonal grows by this fraction */
-  PetscReal damping;     /* the first step length to try */
-  PetscBool monotone;    /* the residual must fall */
-  PetscBool limited;     /* by Kirchhoff's transform */
-  PetscBool hasJacobian; /* the outer SNES's matrices are at x already */
-  PetscBool ownJacobian; /* they may be filled by the problem */
+  PetscReal kappaFloor;   /* stands in for a kappa of zero */
+  PetscReal height;       /* of the domain, under gravity */
+  PetscReal tolerance;    /* of the linear solve */
+  PetscReal shift;        /* pseudo-time: the outer Jacobian's diagonal grows by this fraction */
+  PetscBool hasGuess;     /* of the linear solve, in before */
+  PetscBool monotone;     /* the residual must fall */
+  PetscBool limited;      /* by Kirchhoff's transform */
+  PetscBool hasJacobian;  /* the outer SNES's matrices are at x already */
+  PetscBool isDescribed;  /* they are the problem's */
+  Vec       rowScale;     /* borrowed from the model */
 
   /* Of the last step. */
   PetscReal           change; /* the greatest factor by which it changed kappa */
   PetscReal           linearReduction;
-  PetscReal           stepNorm, firstStepNorm;
-  PetscBool           wasFull;
+  PetscReal           stepNorm;      /* of a well-solved Newton step, which estimates the error; else PETSC_MAX_REAL */
+  PetscReal           firstStepNorm; /* since the level was entered */
   SNESConvergedReason reason;
   PetscInt            numLinearizations; /* a running total */
 };
@@ -91,6 +95,6 @@ PetscErrorCode SmootherSetUpBalance(Smoother smoother, const Prefixes *prefixes)
 PetscErrorCode SmootherBalanceFluxes(Smoother smoother, Vec x, Vec r);
 
 /* Records and monitors a line search that has set its lambda and fnorm, and has taken scale times its update. */
-PetscErrorCode SNESLineSearchFinish(SNESLineSearch search, Smoother smoother, PetscReal scale);
+PetscErrorCode SNESLineSearchFinish(SNESLineSearch search, PetscReal scale);
 PetscErrorCode SNESLineSearchCreate_Halving(SNESLineSearch search);
 PetscErrorCode SNESLineSearchCreate_Kirchhoff(SNESLineSearch search);

@@ -1,0 +1,138 @@
+/* The start of a tuned solve. */
+#include "cycle/run.h"
+#include "smoother/kirchhoff.h"
+#include "tune.h"
+
+/* A state is cold if its cells' imbalances come to more than this share of the flow through the faces. */
+#define coldShare TUNE(COLD, 0.5)
+
+/* Puts the residual, in the problem's units, in *F: the smoother's own vector, or work. */
+static PetscErrorCode ScaleResidual(Smoother fine, Vec work, Vec *F)
+{
+  PetscFunctionBegin;
+  *F = fine->rowScale ? work : fine->r;
+  if (fine->rowScale) PetscCall(VecPointwiseMult(work, fine->rowScale, fine->r));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode IsCold(Run *run, PetscBool *isCold)
+{
+  const Stage *stage = &run->solver->stages[0];
+  PetscReal    flow  = 0, imbalance;
+  Vec          F     = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(ProblemSetState(stage->level->problem, run->fine->x));
+  PetscCall(ProblemComputeGraphFluxes(stage->level->problem, stage->local));
+  for (PetscInt f = 0; f < stage->level->graph->numOwnedFaces; f++) flow += PetscAbsReal(stage->local[f]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &flow, 1, MPIU_REAL, MPI_SUM, stage->level->graph->comm));
+  PetscCall(ScaleResidual(run->fine, run->fine->work, &F));
+  PetscCall(VecNorm(F, NORM_1, &imbalance));
+  *isCold = (PetscBool) !(imbalance <= coldShare * flow);
+  if (TUNE(V, 0)) printf("cold %g\n", imbalance / flow);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Finds the floor under kappa, and the height, at the problem's current state. */
+static PetscErrorCode Survey(Run *run, PetscReal *height)
+{
+  enum { KAPPA, HAS_ZERO, TOP, DEPTH, NUM_MAXIMA };
+  const Level           level              = run->fine->level;
+  const Discretization *d                  = level->discretization;
+  PetscReal             maxima[NUM_MAXIMA] = {0, 0, -PETSC_MAX_REAL, -PETSC_MAX_REAL};
+
+  PetscFunctionBegin;
+  for (PetscInt c = 0; c < d->graph->numCells; c++) {
+    if (!d->active[c]) continue;
+    maxima[KAPPA] = PetscMax(maxima[KAPPA], d->kappa[c]);
+    maxima[TOP]   = PetscMax(maxima[TOP], d->elevation[c]);
+    maxima[DEPTH] = PetscMax(maxima[DEPTH], -d->elevation[c]);
+    if (d->kappa[c] == 0) maxima[HAS_ZERO] = 1;
+  }
+  for (PetscInt f = d->graph->firstBoundaryFace; f < d->graph->numOwnedFaces; f++) {
+    PetscReal kappa = 0;
+
+    PetscCall(ProblemEvaluateKappa(level->problem, d->graph->halfCell[2 * f], LevelBoundaryHead(level, f), &kappa, NULL));
+    if (kappa > maxima[KAPPA]) maxima[KAPPA] = kappa;
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, maxima, NUM_MAXIMA, MPIU_REAL, MPI_MAX, d->graph->comm));
+  run->kappaFloor = maxima[HAS_ZERO] * (maxima[KAPPA] > 0 ? maxima[KAPPA] : 1);
+  *height         = PetscMax(maxima[TOP] + maxima[DEPTH], 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A model's load is whatever makes its residual the program's, at the current state. */
+PetscErrorCode RunRestrictData(Run *run)
+{
+  const Solver   solver = run->solver;
+  const Smoother fine   = run->fine;
+  Vec            F      = NULL;
+
+  PetscFunctionBegin;
+  if (run->hasCoarseData) PetscFunctionReturn(PETSC_SUCCESS);
+  run->hasCoarseData = PETSC_TRUE;
+  if (fine->isDescribed) PetscFunctionReturn(CycleRestrictData(solver, solver->snes->vec_rhs));
+  PetscCall(SpecFASProblemComputeResidual(solver->problem, fine->x, fine->work));
+  PetscCall(ScaleResidual(fine, fine->before, &F));
+  PetscCall(VecAXPY(fine->work, -1, F));
+  PetscCall(CycleRestrictData(solver, fine->work));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Goes back to the initial guess, and leaves the linear step that would lead from there to the current state as a guess. */
+static PetscErrorCode TurnIntoGuess(Run *run)
+{
+  const Smoother        fine = run->fine;
+  const Discretization *d    = fine->level->discretization;
+  const PetscReal      *first;
+  PetscReal            *guess;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(run->best.x, &first));
+  PetscCall(VecGetArrayWrite(fine->before, &guess));
+  for (PetscInt c = 0; c < d->graph->numCells; c++) {
+    KirchhoffCell at = {.cell = c, .head = first[c] - d->elevation[c], .length = fine->height};
+
+    PetscCall(ProblemEvaluateKappa(fine->level->problem, c, at.head, &at.kappa, &at.slope));
+    guess[c] = -KirchhoffLinearStep(at, d->pressure[c] - first[c], d->kappa[c]);
+  }
+  PetscCall(VecRestoreArrayWrite(fine->before, &guess));
+  PetscCall(VecRestoreArrayRead(run->best.x, &first));
+  PetscCall(RunReturnTo(run, &run->best));
+  fine->hasGuess = PETSC_TRUE;
+  PetscCall(CycleMonitor(run->solver, 0, "too rough to linearize at; kept as a guess for the linear solver"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunStart(Run *run)
+{
+  const Solver           solver = run->solver;
+  const SNESSpecFASCycle cycle  = SolverCycle(solver);
+  PetscReal              height = 0;
+  PetscBool              isCold = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(IsCold(run, &isCold));
+  PetscCall(Survey(run, &height));
+  if (isCold && solver->model->route != ROUTE_ALGEBRAIC) solver->hasUsedCoarseLevels = PETSC_FALSE;
+  for (PetscInt l = 0; l < solver->numLevels; l++) {
+    const Smoother smoother = solver->stages[l].smoother;
+
+    smoother->tolerance  = TUNE(CTOL, 1e-2);
+    smoother->limited    = (PetscBool)!run->fine->level->discretization->hasConstantLaw;
+    smoother->monotone   = (PetscBool)(smoother->options.form == FORM_UPWIND && TUNE(CMONO, 0));
+    smoother->kappaFloor = run->kappaFloor;
+    smoother->height     = height;
+    if (isCold) smoother->krylov->isSetUp = PETSC_FALSE;
+  }
+  /* An algebraic model is linear, and says nothing about where the solution is. */
+  if (!isCold || solver->numLevels == 1 || solver->model->route == ROUTE_ALGEBRAIC) PetscFunctionReturn(PETSC_SUCCESS);
+  if (cycle != SNES_SPECFAS_CYCLE_CASCADIC && cycle != SNES_SPECFAS_CYCLE_FULL) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(RunRestrictData(run));
+  PetscCall(CycleStart(solver));
+  run->fine->hasJacobian = PETSC_FALSE;
+  PetscCall(IsCold(run, &isCold));
+  if (TUNE(GUESS, -1) >= 0) isCold = TUNE(GUESS, -1) > 0;
+  if (isCold && run->kappaFloor == 0) PetscCall(TurnIntoGuess(run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

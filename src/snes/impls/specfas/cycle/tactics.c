@@ -1,0 +1,91 @@
+/* The steps on the finest level of a tuned solve, and what to try when they make no progress. */
+#include "cycle/run.h"
+#include "tune.h"
+
+typedef struct {
+  const char *name;
+  PetscBool   limited, monotone;
+  PetscReal   newtonWeight, shift;
+  PetscInt    patience; /* steps in a row that may fail to cut the residual by a tenth */
+} Tactic;
+
+static const Tactic tactics[] = {
+    {"trying full Newton steps", PETSC_TRUE, PETSC_FALSE, 1, 0, 4},
+    {"trying Newton with backtracking", PETSC_TRUE, PETSC_TRUE, 1, 0, 4},
+    {"trying Picard steps", PETSC_TRUE, PETSC_FALSE, 0, 0, 8},
+    {"trying pseudo-time steps", PETSC_TRUE, PETSC_FALSE, 1, 1, 30},
+};
+
+PetscErrorCode RunKeep(Run *run, Iterate *iterate)
+{
+  PetscFunctionBegin;
+  PetscCall(VecCopy(run->fine->x, iterate->x));
+
+  iterate->norm = run->fine->norm;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The residual is evaluated rather than copied, because a program's Jacobian may use what its last residual left behind. */
+PetscErrorCode RunReturnTo(Run *run, const Iterate *iterate)
+{
+  PetscFunctionBegin;
+  PetscCall(VecCopy(iterate->x, run->fine->x));
+  PetscCall(SmootherEvaluate(run->fine));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A Newton step costs about one Krylov iteration, so it is cheaper to stop a linear solve early than to overshoot what the
+   nonlinearity allows. Near the end, one solve goes all the way. */
+static PetscReal LinearTolerance(const Run *run)
+{
+  const PetscReal tolerance = PetscClipInterval(TUNE(EWG, 1) * run->rate * run->rate, TUNE(ETAMIN, 1e-3), TUNE(ETAMAX, 1e-2));
+  const PetscReal remaining = run->targetNorm / run->fine->norm;
+
+  if (run->fine->hasGuess) return TUNE(ETAG, 1e-3);
+  return tolerance < TUNE(FINISH, 100) * remaining ? PetscMin(0.1, 0.7 * remaining) : tolerance;
+}
+
+static PetscErrorCode NextTactic(Run *run)
+{
+  PetscFunctionBegin;
+  run->strikes    = 0;
+  run->rate       = 1;
+  run->lowestNorm = PETSC_MAX_REAL;
+  if (++run->tactic == (PetscInt)PETSC_STATIC_ARRAY_LENGTH(tactics)) {
+    run->tactic    = 0;
+    run->gaveUp    = (PetscBool)(run->best.norm > 0.5 * run->roundNorm);
+    run->roundNorm = run->best.norm;
+  }
+  run->fine->shift = tactics[run->tactic].shift;
+  PetscCall(RunReturnTo(run, &run->best));
+  PetscCall(CycleMonitor(run->solver, 0, run->gaveUp ? "no tactic is left" : tactics[run->tactic].name));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunStep(Run *run)
+{
+  const Smoother  fine   = run->fine;
+  const Tactic   *tactic = &tactics[run->tactic];
+  const PetscReal before = fine->norm;
+  const PetscBool hasLaw = (PetscBool)!fine->level->discretization->hasConstantLaw;
+  const PetscBool picard = (PetscBool)(run->solver->settings.linearization == SNES_SPECFAS_PICARD);
+
+  PetscFunctionBegin;
+  fine->limited      = (PetscBool)(tactic->limited && hasLaw);
+  fine->monotone     = (PetscBool)(tactic->monotone || (!hasLaw && !run->tactic));
+  fine->newtonWeight = picard ? 0 : tactic->newtonWeight;
+  fine->kappaFloor   = run->kappaFloor * PetscMin(1, run->best.norm / run->firstNorm);
+  fine->tolerance    = LinearTolerance(run);
+  PetscCall(CycleSmooth(run->solver, 0));
+  run->rate = SmootherHasFailed(fine) ? 1 : fine->norm / before;
+  fine->shift *= PetscMin(run->rate, 2) / 2;
+  run->strikes    = fine->norm < 0.9 * run->lowestNorm ? 0 : run->strikes + 1;
+  run->lowestNorm = PetscMin(run->lowestNorm, fine->norm);
+  if (fine->norm < run->best.norm) {
+    run->improved = PETSC_TRUE;
+    PetscCall(RunKeep(run, &run->best));
+  }
+  if (run->strikes >= tactic->patience || SmootherHasFailed(fine) || (fine->linearReduction > 0.2 && run->rate > 0.9))
+    PetscCall(NextTactic(run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
