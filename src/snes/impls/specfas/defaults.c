@@ -79,6 +79,6 @@ SmootherOptions SolverSmootherOptions(Solver solver, PetscInt depth)
   options.linearSolver   = depth ? settings->coarseSolver : settings->fineSolver;
   options.maxKappaChange = settings->maxKappaChange > 0 ? settings->maxKappaChange : PETSC_MAX_REAL;
   options.maxBacktracks  = SolverMaxBacktracks(solver);
-  options.maxSteps       = depth && isCoarsest ? (hasStart ? (tuned ? 30 : 50) : 10) : 1;
+  options.maxSteps       = depth && isCoarsest ? (hasStart ? (tuned ? 12 : 50) : 10) : 1;
   return options;
 }

@@ -72,6 +72,7 @@ static PetscErrorCode AddPotentials(Stage *fine, Stage *coarse, PetscBool bounde
   const Mixed       mixed = coarse->smoother->mixed;
   const MixedState *state = &mixed->state;
   PetscReal        *head  = coarse->byCell, *potential;
+  const PetscReal  *limit = fine->smoother->bounds;
 
   PetscFunctionBegin;
   PetscCall(MixedEvaluate(mixed, coarse->smoother->x, &mixed->state));
@@ -90,7 +91,10 @@ static PetscErrorCode AddPotentials(Stage *fine, Stage *coarse, PetscBool bounde
       const PetscReal h = LevelMean(level, c, fine->local) - level->elevation[c], mean = LevelMean(level, c, potential);
       const PetscReal rise = mixed->form == FORM_FACE ? PressureOfPotential(mean, state->kappa[a], rate) : mean;
 
-      fine->local[LevelModeStart(level, c)] += LevelOne(level, c) * (PetscClipInterval(h + rise, bounds[0], bounds[1]) - h);
+      fine->local[LevelModeStart(level, c)] +=
+          LevelOne(level, c) * (PetscClipInterval(PetscClipInterval(h + rise, bounds[0], bounds[1]), limit[0] - level->elevation[c],
+                                                  limit[1] - level->elevation[c]) -
+                                h);
     }
   }
   PetscCall(VecRestoreArray(fine->smoother->work, &potential));

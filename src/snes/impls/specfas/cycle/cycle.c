@@ -89,7 +89,7 @@ static PetscErrorCode SolveLevel(Solver solver, PetscInt l, PetscReal reference)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CycleStart(Solver solver)
+PetscErrorCode CycleStart(Solver solver, PetscBool *started)
 {
   PetscReal reference[MAX_LEVELS] = {0};
 
@@ -100,7 +100,10 @@ PetscErrorCode CycleStart(Solver solver)
   }
   for (PetscInt l = solver->numLevels - 1; l > 0; l--) {
     PetscCall(SolveLevel(solver, l, reference[l]));
-    if (!SmootherHasFailed(solver->stages[l].smoother)) PetscCall(CycleAscendFromStart(solver, l - 1));
+    *started = SolverIsTuned(solver) ? HasConverged(solver->stages[l].smoother) : (PetscBool)!SmootherHasFailed(solver->stages[l].smoother);
+    if (*started) PetscCall(CycleAscendFromStart(solver, l - 1));
+    /* What is left after a good start is local, and over short distances diffusion outweighs gravity. */
+    if (*started && l > 1) solver->stages[l - 1].smoother->height = 0;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -18,8 +18,8 @@ PetscErrorCode CycleAscendFromStart(Solver solver, PetscInt l);
 PetscErrorCode CycleSmooth(Solver solver, PetscInt l);
 /* Descends, runs one cycle on the level below (two in a W-cycle) and ascends. */
 PetscErrorCode CycleCorrect(Solver solver, PetscInt l);
-/* Solves from the coarsest level upward, and leaves the interpolated result on the finest. */
-PetscErrorCode CycleStart(Solver solver);
+/* Solves from the coarsest level upward, and leaves the interpolated result on the finest if it is of any use. */
+PetscErrorCode CycleStart(Solver solver, PetscBool *started);
 
 PetscErrorCode CycleMonitor(Solver solver, PetscInt l, const char event[]);
 

@@ -45,7 +45,8 @@ static PetscErrorCode Cycle(Solver solver, PetscInt iteration, PetscReal firstNo
   const SNESSpecFASCycle cycle    = SolverCycle(solver);
 
   PetscFunctionBegin;
-  if (iteration == 1 && (cycle == SNES_SPECFAS_CYCLE_CASCADIC || cycle == SNES_SPECFAS_CYCLE_FULL)) PetscCall(CycleStart(solver));
+  if (iteration == 1 && (cycle == SNES_SPECFAS_CYCLE_CASCADIC || cycle == SNES_SPECFAS_CYCLE_FULL))
+    PetscCall(CycleStart(solver, &(PetscBool){PETSC_FALSE}));
   PetscCall(CycleSmooth(solver, 0));
   if (solver->numLevels == 1 || cycle == SNES_SPECFAS_CYCLE_CASCADIC || SmootherHasFailed(smoother)) PetscFunctionReturn(PETSC_SUCCESS);
   if (smoother->norm <= PetscMax(solver->snes->rtol * firstNorm, solver->snes->abstol)) PetscFunctionReturn(PETSC_SUCCESS);

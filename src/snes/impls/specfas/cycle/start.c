@@ -29,7 +29,7 @@ static PetscErrorCode IsCold(Run *run, PetscBool *isCold)
   PetscCall(ScaleResidual(run->fine, run->fine->work, &F));
   PetscCall(VecNorm(F, NORM_1, &imbalance));
   *isCold = (PetscBool) !(imbalance <= coldShare * flow);
-  if (TUNE(V, 0)) printf("cold %g\n", imbalance / flow);
+
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -58,6 +58,59 @@ static PetscErrorCode Survey(Run *run, PetscReal *height)
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, maxima, NUM_MAXIMA, MPIU_REAL, MPI_MAX, d->graph->comm));
   run->kappaFloor = maxima[HAS_ZERO] * (maxima[KAPPA] > 0 ? maxima[KAPPA] : 1);
   *height         = PetscMax(maxima[TOP] + maxima[DEPTH], 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The maximum principle: without sinks no pressure is below the least on the boundary, and without sources none is above the
+   greatest. Harmonic averages let a cell that is dry enough pass for solved, so it matters that no iterate goes there. */
+static PetscErrorCode FindBounds(Run *run, PetscReal bounds[2])
+{
+  const Discretization *d        = run->fine->level->discretization;
+  const Vec             b        = run->solver->snes->vec_rhs;
+  const PetscReal      *extra    = NULL;
+  PetscReal             reach[2] = {-PETSC_MAX_REAL, -PETSC_MAX_REAL}; /* down and up */
+
+  PetscFunctionBegin;
+  bounds[0] = -PETSC_MAX_REAL;
+  bounds[1] = PETSC_MAX_REAL;
+  if (!run->fine->isDescribed || d->hasCellTerm) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt f = 0; f < d->graph->numOwnedFaces - d->graph->firstBoundaryFace; f++) {
+    reach[0] = PetscMax(reach[0], -d->boundaryPressure[f]);
+    reach[1] = PetscMax(reach[1], d->boundaryPressure[f]);
+  }
+  if (b) PetscCall(VecGetArrayRead(b, &extra));
+  for (PetscInt c = 0; c < d->graph->numCells; c++) {
+    const PetscReal load = d->load[c] + (b ? extra[c] : 0);
+
+    if (load != 0) reach[load > 0] = PETSC_MAX_REAL;
+  }
+  if (b) PetscCall(VecRestoreArrayRead(b, &extra));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, reach, 2, MPIU_REAL, MPI_MAX, d->graph->comm));
+  bounds[0] = -reach[0];
+  bounds[1] = reach[1];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The greatest change of log(kappa) that a face's pressure difference would make. Above 2, the Jacobian of a harmonic average is
+   no longer monotone. */
+static PetscErrorCode MeasureRoughness(Run *run, PetscReal *roughness)
+{
+  const Discretization *d = run->fine->level->discretization;
+
+  PetscFunctionBegin;
+  PetscCall(ProblemSetState(run->solver->problem, run->fine->x));
+  *roughness = 0;
+  for (PetscInt f = 0; f < d->graph->firstBoundaryFace; f++) {
+    const PetscInt *cells = d->graph->halfCell + 2 * f;
+    const PetscReal jump  = PetscAbsReal(d->pressure[cells[0]] - d->pressure[cells[1]]);
+
+    for (int side = 0; side < 2; side++) {
+      const PetscReal rise = jump * PetscAbsReal(d->kappaSlope[cells[side]]);
+
+      if (rise > *roughness * d->kappa[cells[side]]) *roughness = rise / d->kappa[cells[side]];
+    }
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, roughness, 1, MPIU_REAL, MPI_MAX, d->graph->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -99,7 +152,7 @@ static PetscErrorCode TurnIntoGuess(Run *run)
   PetscCall(VecRestoreArrayWrite(fine->before, &guess));
   PetscCall(VecRestoreArrayRead(run->best.x, &first));
   PetscCall(RunReturnTo(run, &run->best));
-  fine->hasGuess = PETSC_TRUE;
+  fine->hasGuess = TUNE(USEGUESS, 1);
   PetscCall(CycleMonitor(run->solver, 0, "too rough to linearize at; kept as a guess for the linear solver"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -108,12 +161,14 @@ PetscErrorCode RunStart(Run *run)
 {
   const Solver           solver = run->solver;
   const SNESSpecFASCycle cycle  = SolverCycle(solver);
-  PetscReal              height = 0;
-  PetscBool              isCold = PETSC_FALSE;
+  PetscReal              height = 0, roughness = 0, bounds[2] = {0, 0};
+  PetscBool              started = PETSC_FALSE;
+  PetscBool              isCold  = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscCall(IsCold(run, &isCold));
   PetscCall(Survey(run, &height));
+  PetscCall(FindBounds(run, bounds));
   if (isCold && solver->model->route != ROUTE_ALGEBRAIC) solver->hasUsedCoarseLevels = PETSC_FALSE;
   for (PetscInt l = 0; l < solver->numLevels; l++) {
     const Smoother smoother = solver->stages[l].smoother;
@@ -123,16 +178,21 @@ PetscErrorCode RunStart(Run *run)
     smoother->monotone   = (PetscBool)(smoother->options.form == FORM_UPWIND && TUNE(CMONO, 0));
     smoother->kappaFloor = run->kappaFloor;
     smoother->height     = height;
+    PetscCall(PetscArraycpy(smoother->bounds, bounds, 2));
     if (isCold) smoother->krylov->isSetUp = PETSC_FALSE;
   }
   /* An algebraic model is linear, and says nothing about where the solution is. */
   if (!isCold || solver->numLevels == 1 || solver->model->route == ROUTE_ALGEBRAIC) PetscFunctionReturn(PETSC_SUCCESS);
   if (cycle != SNES_SPECFAS_CYCLE_CASCADIC && cycle != SNES_SPECFAS_CYCLE_FULL) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(RunRestrictData(run));
-  PetscCall(CycleStart(solver));
-  run->fine->hasJacobian = PETSC_FALSE;
-  PetscCall(IsCold(run, &isCold));
-  if (TUNE(GUESS, -1) >= 0) isCold = TUNE(GUESS, -1) > 0;
-  if (isCold && run->kappaFloor == 0) PetscCall(TurnIntoGuess(run));
+  PetscCall(CycleStart(solver, &started));
+  if (!started) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MeasureRoughness(run, &roughness));
+  if (TUNE(V, 0)) printf("rough %g\n", roughness);
+  if (roughness > TUNE(ROUGH, 1) && run->kappaFloor == 0) PetscCall(TurnIntoGuess(run));
+  else {
+    run->fine->hasJacobian = PETSC_FALSE;
+    run->fine->height      = 0;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

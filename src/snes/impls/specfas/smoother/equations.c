@@ -1,5 +1,6 @@
 /* The residual, linearization and linear solve behind a level's SNES. */
 #include <petsc/private/snesimpl.h>
+#include "algebra/dense.h"
 #include "smoother/smoother.h"
 #include "tune.h"
 
@@ -52,16 +53,33 @@ PetscErrorCode SmootherComputeJacobian(SNES snes, Vec x, Mat A, Mat P, void *smo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* At high contrast the reduced right-hand side can dwarf the fluxes, and so can what a relative tolerance leaves of it. */
+static PetscErrorCode TightenToFluxes(Smoother s, PetscReal *tolerance)
+{
+  const Level      level = s->level;
+  const PetscReal *flux  = s->mixed->linear.x + level->numModes;
+  PetscReal        size  = DenseDot(level->numOwned - level->numModes, flux, flux), norm;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &size, 1, MPIU_REAL, MPI_SUM, level->graph->comm));
+  PetscCall(VecNorm(s->reduction->rhs, NORM_2, &norm));
+  size = TUNE(FLUXTOL, 0.1) * PetscSqrtReal(size);
+  if (size > 0 && size < norm) *tolerance *= PetscMax(size / norm, 1e-6);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SolveMixed(Smoother s, Vec r, Vec y)
 {
   const Reduction reduction = s->reduction;
   const Mat       matrix    = reduction->assembly.matrix;
+  PetscReal       tolerance = s->tolerance;
 
   PetscFunctionBegin;
   /* The face form's system hardly depends on kappa. For the other, an old set-up is worth trying only after a small change. */
   if (s->options.form != FORM_FACE && s->change > TUNE(COARSEREUSE, 4) && s->change < PETSC_MAX_REAL) s->krylov->isSetUp = PETSC_FALSE;
   PetscCall(reduction->reduce(reduction, r));
-  PetscCall(KrylovSolve(s->krylov, matrix, matrix, NULL, s->tolerance, reduction->rhs, reduction->solution, &s->linearReduction));
+  if (s->options.form == FORM_FACE) PetscCall(TightenToFluxes(s, &tolerance));
+  PetscCall(KrylovSolve(s->krylov, matrix, matrix, NULL, tolerance, reduction->rhs, reduction->solution, &s->linearReduction));
   PetscCall(reduction->expand(reduction, r, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

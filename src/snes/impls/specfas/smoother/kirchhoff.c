@@ -64,62 +64,68 @@ static PetscErrorCode Visit(SpecFASProblem problem, const KirchhoffCell *at, Pet
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* trial is the first point to consider; *here ends as the last one that was accepted. */
-static PetscErrorCode March(SpecFASProblem problem, const KirchhoffCell *at, PetscReal direction, PetscReal goal, PetscReal low,
-                            PetscReal high, Point trial, Point *here)
+/* What a step aims at, and where it must stop. */
+typedef struct {
+  PetscReal direction, goal;
+  PetscReal low, high; /* of kappa */
+  PetscReal farthest;  /* distance */
+  PetscReal linear;    /* the distance of the plain Newton step, which a step to a higher kappa does not exceed */
+} Course;
+
+static PetscBool HasArrived(const KirchhoffCell *at, const Course *course, Point here)
 {
-  PetscReal remaining = goal, beyond = PETSC_MAX_REAL; /* a distance known to be too far */
+  if (here.kappa <= 1.05 * course->low || here.kappa >= 0.95 * course->high || Derivative(at, here) == 0) return PETSC_TRUE;
+  return (PetscBool)(here.distance >= course->farthest || (here.kappa > at->kappa && here.distance >= course->linear));
+}
+
+/* trial is the first point to consider; *here ends as the last one that was accepted. */
+static PetscErrorCode March(SpecFASProblem problem, const KirchhoffCell *at, const Course *course, Point trial, Point *here)
+{
+  const PetscReal slack     = tolerance * course->goal;
+  PetscReal       remaining = course->goal, beyond = PETSC_MAX_REAL; /* a distance known to be too far */
 
   PetscFunctionBeginHot;
   for (int i = 0; i < MAX_EVALUATIONS; i++) {
-    PetscReal       miss = 0, width = trial.distance - here->distance;
-    const PetscReal gain     = Gain(at, *here, trial, &miss);
-    const PetscBool pastPeak = IsPastPeak(at, *here, trial);
+    PetscReal       miss = 0, width = (trial.distance - here->distance) / 2;
+    const PetscReal gain = Gain(at, *here, trial, &miss);
+    const PetscBool allowed =
+        (PetscBool)(trial.kappa >= 0.95 * course->low && trial.kappa <= 1.05 * course->high && !IsPastPeak(at, *here, trial));
 
-    if (!(trial.kappa >= 0.95 * low && trial.kappa <= 1.05 * high) || pastPeak || (miss <= 1 && gain > remaining + tolerance * goal)) {
-      beyond = trial.distance;
-      width /= 2;
-    } else if (!(miss <= 1)) width /= 2;
-    else {
+    if (!allowed || (miss <= 1 && gain > remaining + slack)) beyond = trial.distance;
+    else if (miss <= 1) {
       *here = trial;
       remaining -= gain;
-      if (remaining <= tolerance * goal) {
-        if (miss < 0.1) here->distance += remaining / Derivative(at, *here);
-        break;
-      }
-      if (here->kappa > at->kappa &&
-          here->distance * Derivative(at, (Point){0, at->kappa, at->kappa > 0 ? at->slope / at->kappa : 0}) >= goal)
-        break;
-      if (here->kappa <= 1.05 * low || here->kappa >= 0.95 * high || Derivative(at, *here) == 0) break;
-      if (beyond < PETSC_MAX_REAL && (beyond - here->distance) * Derivative(at, *here) < 1e-3 * (goal - remaining) && at->length == 0)
-        break;
-      width = PetscMin(Predict(*here, remaining / Derivative(at, *here), low, high),
-                       PetscMin(8 * here->distance, (beyond - here->distance) / 2));
+      if (remaining <= slack && miss < 0.1) here->distance = PetscMin(here->distance + remaining / Derivative(at, *here), course->farthest);
+      if (remaining <= slack || HasArrived(at, course, *here)) break;
+      width = PetscMin(Predict(*here, remaining / Derivative(at, *here), course->low, course->high), 8 * here->distance);
+      width = PetscMin(width, PetscMin((beyond - here->distance) / 2, course->farthest - here->distance));
     }
-    if (here->distance + width == here->distance) break;
-    PetscCall(Visit(problem, at, direction, here->distance + width, &trial));
+    if (width <= 1e-12 * here->distance) break;
+    PetscCall(Visit(problem, at, course->direction, here->distance + width, &trial));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode KirchhoffStep(SpecFASProblem problem, KirchhoffCell at, PetscReal maxRise, PetscReal maxFall, PetscReal delta,
-                             PetscReal *step, PetscReal *change)
+PetscErrorCode KirchhoffStep(SpecFASProblem problem, KirchhoffCell at, KirchhoffLimits limits, PetscReal delta, PetscReal *step,
+                             PetscReal *change)
 {
   const PetscReal direction = delta < 0 ? -1 : 1, linear = PetscAbsReal(delta);
-  const PetscReal low = at.kappa / maxFall, high = at.kappa > 0 ? PetscMin(at.kappa * maxRise, PETSC_MAX_REAL / 2) : PETSC_MAX_REAL / 2;
+  const PetscReal high = at.kappa > 0 ? PetscMin(at.kappa * limits.rise, PETSC_MAX_REAL / 2) : PETSC_MAX_REAL / 2;
   Point           here = {0, at.kappa, at.kappa > 0 ? direction * at.slope / at.kappa : 0}, trial = here;
-  const PetscReal goal = Derivative(&at, here) * linear;
+  const Course    course = {direction, Derivative(&at, here) * linear, at.kappa / limits.fall, high, limits.distance, linear};
   PetscReal       error;
 
   PetscFunctionBeginHot;
-  *step   = delta;
+  *step   = direction * PetscMin(linear, limits.distance);
   *change = 1;
-  if (!(goal > 0) || goal > PETSC_MAX_REAL) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Visit(problem, &at, direction, Predict(here, linear, low, high), &trial));
+  if (!(course.goal > 0) || course.goal > PETSC_MAX_REAL || *step == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Visit(problem, &at, direction, PetscMin(Predict(here, linear, course.low, high), limits.distance), &trial));
   error = PetscAbsReal(trial.kappa - here.kappa * (1 + here.rate * linear)) * (trial.distance / 2 + at.length) +
           at.inflow * PetscAbsReal(linear - trial.distance);
-  if (error <= tolerance * goal && trial.kappa >= low && trial.kappa <= high && !IsPastPeak(&at, here, trial)) here = trial;
-  else PetscCall(March(problem, &at, direction, goal, low, high, trial, &here));
+  error -= 8 * PETSC_MACHINE_EPSILON * Derivative(&at, here) * PetscAbsReal(at.head) +
+           8 * PETSC_MACHINE_EPSILON * at.kappa * at.length; /* rounding */
+  if (error <= tolerance * course.goal && trial.kappa >= course.low && trial.kappa <= high && !IsPastPeak(&at, here, trial)) here = trial;
+  else PetscCall(March(problem, &at, &course, trial, &here));
   *step = direction * (here.kappa > at.kappa ? PetscMin(here.distance, linear) : here.distance);
   if (here.kappa != at.kappa) *change = here.kappa > at.kappa ? here.kappa / at.kappa : at.kappa / here.kappa;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -12,9 +12,13 @@ typedef struct {
   PetscReal length, inflow;
 } KirchhoffCell;
 
-/* The step stops early where kappa has changed by the factor maxRise or maxFall, and at a peak of kappa.
-   *change is the factor, at least 1, by which kappa changes. */
-PetscErrorCode KirchhoffStep(SpecFASProblem problem, KirchhoffCell at, PetscReal maxRise, PetscReal maxFall, PetscReal delta,
-                             PetscReal *step, PetscReal *change);
+typedef struct {
+  PetscReal rise, fall; /* factors of kappa */
+  PetscReal distance;
+} KirchhoffLimits;
+
+/* The step stops early at a limit, and at a peak of kappa. *change is the factor, at least 1, by which kappa changes. */
+PetscErrorCode KirchhoffStep(SpecFASProblem problem, KirchhoffCell at, KirchhoffLimits limits, PetscReal delta, PetscReal *step,
+                             PetscReal *change);
 /* The delta whose step is about the given one, at the end of which the law has the value kappa. */
 PetscReal KirchhoffLinearStep(KirchhoffCell at, PetscReal step, PetscReal kappa);

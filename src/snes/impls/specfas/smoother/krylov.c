@@ -19,7 +19,7 @@ PetscErrorCode KrylovCreate(PetscObject owner, const Prefixes *prefixes, PetscIn
   PetscCall(KSPSetOptionsPrefix(k->ksp, prefixes->text[0]));
   /* FGMRES needs no further multigrid cycle to form its solution. */
   PetscCall(KSPSetType(k->ksp, KSPFGMRES));
-  PetscCall(KSPSetTolerances(k->ksp, k->tolerance, 0, PETSC_MAX_REAL, fields ? 2000 : (mayReuse ? 60 : 300)));
+  PetscCall(KSPSetTolerances(k->ksp, k->tolerance, 0, PETSC_MAX_REAL, fields ? 2000 : (mayReuse ? (depth ? 30 : 60) : 300)));
   PetscCall(KSPGetPC(k->ksp, &pc));
   if (fields) PetscCall(KSPGMRESSetRestart(k->ksp, 100));
   if (fields) PetscCall(PCSetBlockDiagonal(pc, fields));

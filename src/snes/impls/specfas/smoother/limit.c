@@ -80,7 +80,8 @@ PetscErrorCode SmootherLimitStep(Smoother smoother, Vec x, Vec y)
   PetscCall(smoother->mixed ? MixedEvaluate(smoother->mixed, x, &smoother->mixed->state) : ProblemSetState(level->problem, x));
   PetscCall(VecGetArray(y, &step));
   for (PetscInt c = 0; c < level->graph->numCells; c++) {
-    const PetscReal delta   = -LevelMean(level, c, step);
+    const PetscReal delta = -LevelMean(level, c, step);
+    PetscReal       room;
     PetscReal       limited = 0, change = 1;
     KirchhoffCell   at = {0};
 
@@ -89,7 +90,8 @@ PetscErrorCode SmootherLimitStep(Smoother smoother, Vec x, Vec y)
     /* Gravity carries kappa itself, and over the height of the domain that outweighs diffusion. */
     at.length += smoother->height;
     if (at.kappa == 0) at.inflow = PetscMax(at.inflow, smoother->kappaFloor);
-    PetscCall(KirchhoffStep(level->problem, at, rise, fall, delta, &limited, &change));
+    room = (delta < 0 ? -1 : 1) * (smoother->bounds[delta >= 0] - at.head - level->elevation[c]);
+    PetscCall(KirchhoffStep(level->problem, at, (KirchhoffLimits){rise, fall, PetscMax(room, 0)}, delta, &limited, &change));
     greatest = PetscMax(greatest, change);
     if (!level->depth) step[c] = -limited;
     for (PetscInt k = LevelModeStart(level, c); level->depth && delta != 0 && k < LevelModeStart(level, c + 1); k++)

@@ -18,8 +18,9 @@ static PetscErrorCode SmootherConverged(SNES snes, PetscInt iteration, PetscReal
   PetscCall(SNESConvergedDefault(snes, iteration, xNorm, stepNorm, norm, reason, NULL));
   if (iteration == 1 && smoother->firstStepNorm == 0) smoother->firstStepNorm = stepNorm;
   if (*reason || !iteration) PetscFunctionReturn(PETSC_SUCCESS);
-  if (smoother->options.tuned && smoother->mixed && smoother->change < settledChange &&
-      (!smoother->mixed->hasTerm || stepNorm <= 0.1 * smoother->firstStepNorm)) {
+  if (smoother->options.tuned && smoother->mixed && smoother->linearReduction > 0.1) *reason = SNES_DIVERGED_LINEAR_SOLVE;
+  else if (smoother->options.tuned && smoother->mixed && smoother->change < settledChange &&
+           (!smoother->mixed->hasTerm || stepNorm <= 0.1 * smoother->firstStepNorm)) {
     *reason = SNES_CONVERGED_SNORM_RELATIVE;
   } else if (iteration >= snes->max_its && smoother->options.maxSteps == 1) *reason = SNES_CONVERGED_ITS;
   PetscFunctionReturn(PETSC_SUCCESS);

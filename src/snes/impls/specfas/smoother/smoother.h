@@ -46,6 +46,7 @@ struct _n_Smoother {
   /* For the next steps. */
   PetscReal newtonWeight; /* 1 for Newton, 0 for Picard */
   PetscReal kappaFloor;   /* stands in for a kappa of zero */
+  PetscReal bounds[2];    /* on the pressure, from the maximum principle */
   PetscReal height;       /* of the domain, under gravity */
   PetscReal tolerance;    /* of the linear solve */
   PetscReal shift;        /* pseudo-time: the outer Jacobian's diagonal grows by this fraction */
