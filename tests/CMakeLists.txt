@@ -1,6 +1,7 @@
 # Every test_*.c is a program and every test_*.py a unittest module. Comments at the head of a C test say how it runs:
 #   /* ranks: 1 2 4 */         the numbers of ranks, 1 by default
 #   /* options: -name value */ PETSc options
+# The other C files, outside the directories that compile their own, are linked into every C test.
 # The target "tests" builds the programs and the tutorials; ctest builds it first.
 
 # The system's interpreter comes first, since it sees the system's petsc4py.
@@ -32,10 +33,8 @@ set(test_environment
   "MPIEXEC=${mpiexec}")
 set(runner ${SPECFAS_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/runner.py)
 
-add_custom_target(tests DEPENDS specfas)
-if(TARGET specfas-solve)
-  add_dependencies(tests specfas-solve)
-endif()
+add_custom_target(tests)
+add_dependencies(tests specfas specfas-solve)
 add_test(NAME build COMMAND ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target tests)
 set_tests_properties(build PROPERTIES FIXTURES_SETUP programs)
 
@@ -51,8 +50,7 @@ function(add_c_test source)
   get_filename_component(program ${source} NAME_WE)
   add_executable(${program} EXCLUDE_FROM_ALL ${source})
   set_target_properties(${program} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-  target_include_directories(${program} PRIVATE .)
-  target_link_libraries(${program} PRIVATE ${ARGN})
+  target_link_libraries(${program} PRIVATE specfas_objects test_support)
   add_dependencies(tests ${program})
 
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
@@ -73,19 +71,11 @@ set(test_sources ${support_sources})
 list(FILTER test_sources INCLUDE REGEX "(^|/)test_[^/]*$")
 list(FILTER support_sources EXCLUDE REGEX "(^|/)test_[^/]*$|^(driver|dropin|fuzz|package)/")
 
-set(library_test_objects specfas_objects)
-if(support_sources)
-  add_library(test_support OBJECT EXCLUDE_FROM_ALL ${support_sources})
-  target_include_directories(test_support PRIVATE .)
-  target_link_libraries(test_support PRIVATE specfas_objects)
-  list(APPEND library_test_objects test_support)
-endif()
+add_library(test_support OBJECT EXCLUDE_FROM_ALL ${support_sources})
+target_include_directories(test_support PUBLIC .)
+target_link_libraries(test_support PRIVATE specfas_objects)
 foreach(source IN LISTS test_sources)
-  if(source MATCHES "^driver/")
-    add_c_test(${source} specfas_driver)
-  else()
-    add_c_test(${source} ${library_test_objects})
-  endif()
+  add_c_test(${source})
 endforeach()
 
 # A tutorial that includes no header of ours is built as a stranger's program is: without the library.
