@@ -1,5 +1,6 @@
 #include "failure.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <time.h>
 
@@ -12,6 +13,12 @@ static struct {
   char     message[2048];
 } failure;
 
+/* PETSc 3.18 reports a failed allocation with a line number as the code and a function's name as the message. */
+static bool IsOutOfMemory(PetscErrorCode code, const char *message)
+{
+  return code == PETSC_ERR_MEM || (errno == ENOMEM && message && !strchr(message, ' '));
+}
+
 static PetscErrorCode KeepMessage(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code, PetscErrorType type,
                                   const char *message, void *context)
 {
@@ -21,7 +28,8 @@ static PetscErrorCode KeepMessage(MPI_Comm comm, int line, const char *function,
   if (traceback) (void)PetscTraceBackErrorHandler(comm, line, function, file, code, type, message, context);
   if (type == PETSC_ERROR_REPEAT) return code;
   if (!message || !*message) (void)PetscErrorMessage(code, &message, NULL);
-  (void)snprintf(failure.message, sizeof(failure.message), "%s%s", code == PETSC_ERR_MEM ? "out of memory: " : "", message ? message : "");
+  (void)snprintf(failure.message, sizeof(failure.message), "%s%s", IsOutOfMemory(code, message) ? "out of memory: " : "",
+                 message ? message : "");
   failure.shared = false;
   return code;
 }

@@ -6,20 +6,23 @@ static const char help[] = "specfas-solve solves -div(K0 kappa(h) grad p) = f on
                            "For example: specfas-solve -problem richards-loam -snes_monitor -solution_file loam.vtu\n"
                            "The exit status is 0 if it converged, 2 if it did not, and 1 for bad input.\n";
 
-/* With a problem, -help goes on to the solve, which lists the options of the nested solvers as they are set up. */
+/* Without a problem, -help and -version are all there is to do. With one, -help goes on to the solve, which lists the options of the
+   nested solvers as they are set up. */
 static PetscErrorCode Help(Run *run, PetscBool *isAll)
 {
   static const char *const describing[] = {"-problem", "-grid_cells", "-dm_plex_filename", "-sweep"};
-  PetscBool                given        = PETSC_FALSE;
+  PetscBool                given        = PETSC_FALSE, wantsHelp, wantsVersion;
 
   PetscFunctionBegin;
-  PetscCall(PetscOptionsHasHelp(NULL, isAll));
-  if (!*isAll) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(OptionsPrintHelp());
+  PetscCall(PetscOptionsHasHelp(NULL, &wantsHelp));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-version", &wantsVersion));
+  if (wantsHelp || wantsVersion)
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "specfas %d.%d.%d\n", SPECFAS_VERSION_MAJOR, SPECFAS_VERSION_MINOR, SPECFAS_VERSION_PATCH));
+  if (wantsHelp) PetscCall(OptionsPrintHelp());
   for (size_t o = 0; o < PETSC_STATIC_ARRAY_LENGTH(describing) && !given; o++)
     PetscCall(PetscOptionsHasName(NULL, NULL, describing[o], &given));
-  *isAll = given ? PETSC_FALSE : PETSC_TRUE;
-  if (given) PetscFunctionReturn(PETSC_SUCCESS);
+  *isAll = (wantsHelp || wantsVersion) && !given ? PETSC_TRUE : PETSC_FALSE;
+  if (given || !wantsHelp) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolverCreateSNES(&run->solver, NULL));
   PetscCall(SNESSetFromOptions(run->solver.snes));
   PetscFunctionReturn(PETSC_SUCCESS);

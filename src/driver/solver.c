@@ -25,11 +25,12 @@ PetscErrorCode SolverCreateSNES(Solver *solver, SpecFASProblem problem)
   PetscCall(OptionGetText("-snes_type", &type));
   PetscCall(OptionGetBool("-sweep_reuse_aggregates", &reuse));
   PetscCall(SNESCreate(PETSC_COMM_WORLD, &solver->snes));
+  /* This resets the SNES, so it comes before the type: SNESQN does not survive a reset. */
+  if (problem) PetscCall(SNESSpecFASSetProblem(solver->snes, problem));
   PetscCall(FailureExplain(SNESSetType(solver->snes, type), "-snes_type"));
   PetscCall(PetscObjectTypeCompare((PetscObject)solver->snes, SNESSPECFAS, &solver->isSpecFAS));
   PetscCall(SNESSetTolerances(solver->snes, PETSC_DEFAULT, 1e-8, 0, 200, PETSC_DEFAULT));
   PetscCall(SNESSpecFASSetReuseAggregates(solver->snes, reuse));
-  if (problem) PetscCall(SNESSpecFASSetProblem(solver->snes, problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

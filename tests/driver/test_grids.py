@@ -148,6 +148,7 @@ class BadOptions(Case):
 
     def test_no_problem(self):
         self.refuse("", "-problem", "-help")
+        self.assertRegex(self.solve("-version").stdout, r"specfas \d+\.\d+")
 
     def test_faults_in_petsc_on_several_ranks(self):
         self.refuse(f"{self.GOOD} -options_file absent", "absent", ranks=2)

@@ -30,6 +30,10 @@ class Report(Case):
         self.assertEqual(plain["fine_linear_iterations"], plain["iterations"])
         self.assertEqual(lagged["fine_linearizations"], (lagged["iterations"] + 1) // 2)
 
+    def test_type_without_a_jacobian(self):
+        report = self.solve(f"{SMALL} -source 0.01 -snes_type qn -snes_rtol 1e-6").report
+        self.assertEqual((report["fine_linearizations"], report["fine_linear_iterations"]), (0, 0))
+
     def test_default_solver(self):
         result = self.solve("-problem richards-loam -snes_view")
         self.assert_mentions(result.stdout, ["type: specfas", "maximum iterations=200", "relative=1e-08", "solution=0"])

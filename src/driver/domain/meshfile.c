@@ -76,7 +76,7 @@ static PetscErrorCode Read(MPI_Comm comm, const char path[], DM *dm)
   code = DMPlexCreateFromFile(comm, path, "", PETSC_TRUE, dm);
   PetscCall(PetscPopSignalHandler());
   if (code) *dm = NULL; /* half built, and not safe to destroy */
-  PetscCall(FailureExplain(code, "PETSc cannot read it; is it cut short or damaged?"));
+  PetscCall(FailureExplain(code, "PETSc cannot read it, so it may be cut short or damaged"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -117,10 +117,25 @@ static PetscErrorCode Replace(DM *dm, DM other)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Debian's PETSc with 64-bit indices is linked to a PT-Scotch with 32-bit ones, and crashes in it. */
+static PetscErrorCode ChoosePartitioner(DM dm)
+{
+  PetscPartitioner partitioner;
+  PetscBool        isScotch;
+  int (*indexSize)(void) = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(DMPlexGetPartitioner(dm, &partitioner));
+  PetscCall(PetscObjectTypeCompare((PetscObject)partitioner, PETSCPARTITIONERPTSCOTCH, &isScotch));
+  if (isScotch) PetscCall(PetscDLSym(NULL, "SCOTCH_numSizeof", (void **)&indexSize));
+  if (indexSize && indexSize() != (int)sizeof(PetscInt)) PetscCall(PetscPartitionerSetType(partitioner, PETSCPARTITIONERSIMPLE));
+  PetscCall(PetscPartitionerSetFromOptions(partitioner));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A cell's position in cell files is its number in the mesh as PETSc reads it on one rank. */
 static PetscErrorCode Distribute(Mesh *mesh, Domain *domain)
 {
-  PetscPartitioner   partitioner;
   PetscSF            migration = NULL;
   const PetscInt    *leaves    = NULL;
   const PetscSFNode *origins   = NULL;
@@ -128,8 +143,7 @@ static PetscErrorCode Distribute(Mesh *mesh, Domain *domain)
   DM                 distributed;
 
   PetscFunctionBegin;
-  PetscCall(DMPlexGetPartitioner(mesh->dm, &partitioner));
-  PetscCall(PetscPartitionerSetFromOptions(partitioner));
+  PetscCall(ChoosePartitioner(mesh->dm));
   PetscCall(DMPlexDistribute(mesh->dm, 0, &migration, &distributed));
   PetscCall(Replace(&mesh->dm, distributed));
   PetscCall(DMPlexGetHeightStratum(mesh->dm, 0, NULL, &numCells));
