@@ -32,6 +32,10 @@ class Reservoirs(Answers):
             reports = self.sweep(self.egg("PERM27_ECL.INC"), "kappa_alpha", (0.1, 1.6), ranks)
             self.assert_answers(reports, [(18553, 3.1023959, 2.3321477), (18553, 1.1993433, 1.0102156)])
 
+    def test_egg_with_a_scale_of_its_own(self):
+        reports = self.solve(self.egg("PERM27_ECL.INC"), "-perm_scale", "1/7000,1/7000,1/70000").reports
+        self.assert_answers(reports, [(18553, 7.1303613, 7.0202864)])
+
     def test_spe10_layer(self):
         self.write("spe_perm.dat", lzma.decompress(support.data("spe10/spe_perm.dat.xz").read_bytes()))
         for ranks in (1, 2):

@@ -81,13 +81,16 @@ PetscReal DomainPermeability(const Domain *domain, PetscInt cell, PetscInt axis)
   return scale * domain->permeability.values[axis];
 }
 
+/* Any other scale than the preset's applies to the file as it stands. */
 static PetscErrorCode ChooseComponents(Domain *domain, const Preset *preset)
 {
-  const PetscReal *scale   = domain->scale.values;
-  int              differs = 0;
+  int differs = 0;
 
   PetscFunctionBegin;
-  domain->kxOnly = preset->scaleIsAnisotropy && scale[domain->dim - 1] != scale[0] ? PETSC_TRUE : PETSC_FALSE;
+  domain->kxOnly = preset->scaleIsAnisotropy;
+  for (PetscInt axis = 0; axis < domain->scale.count; axis++) {
+    if (domain->scale.count < 3 || domain->scale.values[axis] != preset->scale.values[axis]) domain->kxOnly = PETSC_FALSE;
+  }
   PetscCall(OptionGetBool("-perm_kx_only", &domain->kxOnly));
   if (!domain->kxOnly || !preset->scaleIsAnisotropy) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt i = 0; i < domain->numCells * domain->dim && !differs; i++)
