@@ -40,7 +40,7 @@ static PetscErrorCode CutValue(const char name[], char **rest, char **value, cha
 
 static PetscErrorCode CheckName(const Sweep *sweep, const char name[])
 {
-  static const char *const fixed[] = {"sweep", "sweep_*", "report_file", "options_file", "options_file_*", "help"};
+  static const char *const fixed[] = {"sweep", "sweep_*", "report_file", "solution_unconverged", "options_file", "options_file_*", "help"};
 
   PetscFunctionBegin;
   InputCheck(isalpha((unsigned char)name[0]) && !strpbrk(name, " \t\n,") && strlen(name) < PETSC_MAX_OPTION_NAME - 16,

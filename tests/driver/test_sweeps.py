@@ -21,11 +21,10 @@ class Sweeps(Case):
         self.assertEqual([tuple(line.split()[:2]) for line in result.stdout.splitlines()[-4:]], points)
 
     def assert_same_as_alone(self, base, changes):
-        """Each option goes from its first value to its second, where the solution must be that of a run of its own."""
+        """Each option goes from its first value to its second, where the solution must be that of a fresh start."""
         for option, first, second in changes:
             with self.subTest(option):
-                before, after = self.sweep(base, option, (first, second))
-                alone = self.solve(base, f"-{option}", second).report
+                alone, before, after = self.sweep(base, option, (second, first, second))
                 self.assert_close(after["p_mean"], alone["p_mean"], 1e-6)
                 self.assertGreater(abs(after["p_mean"] / before["p_mean"] - 1), 1e-4)
 

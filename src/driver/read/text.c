@@ -97,15 +97,15 @@ static void Normalize(char *text)
     const unsigned char byte   = (unsigned char)*from;
     size_t              length = 1;
 
+    *text = *from;
     if ((byte < ' ' && byte != '\t' && byte != '\n') || byte > '~') {
-      *text = (char)byte;
       for (size_t s = 0; s < sizeof(spellings) / sizeof(spellings[0]); s++) {
         if (strncmp(from, spellings[s][0], strlen(spellings[s][0])) != 0) continue;
         length = strlen(spellings[s][0]);
         *text  = spellings[s][1][0];
         break;
       }
-    } else *text = (char)byte;
+    }
     text++;
     from += length;
   }
