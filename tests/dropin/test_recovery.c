@@ -1,7 +1,7 @@
 /* ranks: 1 3 */
 /* What recovery finds in programs whose law, elevation, boundary values, storage and row scaling are known. */
 #include "dropin/model.h"
-#include "host.h"
+#include "program.h"
 
 typedef struct {
   const char           *name;

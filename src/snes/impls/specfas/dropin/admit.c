@@ -35,7 +35,8 @@ static PetscErrorCode RefuseFields(SNES snes, PetscInt count)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Without a Jacobian function PETSc differences the residual, into a dense matrix or into one whose pattern is known. */
+/* A matrix that the program gave has a Jacobian function by now. One from the DM is colored if it has a pattern; a dense one is what
+   a DM makes that knows none. */
 static PetscErrorCode HasEntries(SNES snes, PetscBool *has)
 {
   PetscErrorCode (*jacobian)(SNES, Vec, Mat, Mat, void *);
@@ -47,7 +48,7 @@ static PetscErrorCode HasEntries(SNES snes, PetscBool *has)
   PetscCall(MatHasOperation(matrix, MATOP_GET_ROW, has));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)matrix, &isDense, MATSEQDENSE, MATMPIDENSE, ""));
   PetscCall(MatAssembled(matrix, &isAssembled));
-  if (!jacobian && !isDense && !isAssembled) *has = PETSC_FALSE;
+  if (!jacobian && (isDense || !isAssembled)) *has = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

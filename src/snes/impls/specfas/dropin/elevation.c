@@ -58,10 +58,10 @@ static PetscErrorCode FindLevel(const Findings *findings, PetscReal distance, Re
 
   PetscFunctionBegin;
   *found = PETSC_FALSE;
-  for (PetscInt attempt = 0; attempt < MAX_TRIES && !*found; attempt++, distance *= 4) {
+  for (PetscInt attempt = 0; attempt < MAX_TRIES && !*found; attempt++) {
     PetscReal counts[2] = {0, 0};
 
-    PetscCall(Read(findings, findings->survey.level + distance, reading));
+    PetscCall(Read(findings, findings->survey.level + distance * PetscPowRealInt(4, attempt), reading));
     for (PetscInt c = 0; c < findings->probe->numCells; c++) {
       counts[0] += IsFinite(dry->slope[c] + reading->slope[c]);
       counts[1] += CellIsBracketed(findings, dry, wet, c);
