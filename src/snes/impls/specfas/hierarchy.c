@@ -83,7 +83,7 @@ static PetscErrorCode UpdateSmoother(Solver solver, PetscInt depth)
   if (stage->smoother) PetscCall(PetscMemcmp(&options, &stage->smoother->options, sizeof(options), &same));
   if (same) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SmootherDestroy(&stage->smoother));
-  PetscCall(SmootherCreate(solver->snes, stage->level, &options, &stage->smoother));
+  PetscCall(SmootherCreate(solver->snes, solver->model, stage->level, &options, &stage->smoother));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -10,8 +10,8 @@
 static PetscErrorCode ScaleResidual(Smoother fine, Vec work, Vec *F)
 {
   PetscFunctionBegin;
-  *F = fine->rowScale ? work : fine->r;
-  if (fine->rowScale) PetscCall(VecPointwiseMult(work, fine->rowScale, fine->r));
+  *F = fine->model->rowScale ? work : fine->r;
+  if (fine->model->rowScale) PetscCall(VecPointwiseMult(work, fine->model->rowScale, fine->r));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -73,7 +73,7 @@ static PetscErrorCode FindBounds(Run *run, PetscReal bounds[2])
   PetscFunctionBegin;
   bounds[0] = -PETSC_MAX_REAL;
   bounds[1] = PETSC_MAX_REAL;
-  if (!run->fine->isDescribed || d->hasCellTerm) PetscFunctionReturn(PETSC_SUCCESS);
+  if (run->fine->model->route != ROUTE_DESCRIBED || d->hasCellTerm) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt f = 0; f < d->graph->numOwnedFaces - d->graph->firstBoundaryFace; f++) {
     reach[0] = PetscMax(reach[0], -d->boundaryPressure[f]);
     reach[1] = PetscMax(reach[1], d->boundaryPressure[f]);
@@ -124,7 +124,7 @@ PetscErrorCode RunRestrictData(Run *run)
   PetscFunctionBegin;
   if (run->hasCoarseData) PetscFunctionReturn(PETSC_SUCCESS);
   run->hasCoarseData = PETSC_TRUE;
-  if (fine->isDescribed) PetscFunctionReturn(CycleRestrictData(solver, solver->snes->vec_rhs));
+  if (fine->model->route == ROUTE_DESCRIBED) PetscFunctionReturn(CycleRestrictData(solver, solver->snes->vec_rhs));
   PetscCall(SpecFASProblemComputeResidual(solver->problem, fine->x, fine->work));
   PetscCall(ScaleResidual(fine, fine->before, &F));
   PetscCall(VecAXPY(fine->work, -1, F));
@@ -141,7 +141,7 @@ static PetscErrorCode TurnIntoGuess(Run *run)
   PetscReal            *guess;
 
   PetscFunctionBegin;
-  PetscCall(VecGetArrayRead(run->best.x, &first));
+  PetscCall(VecGetArrayRead(run->saved.x, &first));
   PetscCall(VecGetArrayWrite(fine->before, &guess));
   for (PetscInt c = 0; c < d->graph->numCells; c++) {
     KirchhoffCell at = {.cell = c, .head = first[c] - d->elevation[c], .length = fine->height};
@@ -150,8 +150,8 @@ static PetscErrorCode TurnIntoGuess(Run *run)
     guess[c] = -KirchhoffLinearStep(at, d->pressure[c] - first[c], d->kappa[c]);
   }
   PetscCall(VecRestoreArrayWrite(fine->before, &guess));
-  PetscCall(VecRestoreArrayRead(run->best.x, &first));
-  PetscCall(RunReturnTo(run, &run->best));
+  PetscCall(VecRestoreArrayRead(run->saved.x, &first));
+  PetscCall(RunReturnTo(run, &run->saved));
   fine->hasGuess = TUNE(USEGUESS, 1);
   PetscCall(CycleMonitor(run->solver, 0, "too rough to linearize at; kept as a guess for the linear solver"));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -162,11 +162,14 @@ PetscErrorCode RunStart(Run *run)
   const Solver           solver = run->solver;
   const SNESSpecFASCycle cycle  = SolverCycle(solver);
   PetscReal              height = 0, roughness = 0, bounds[2] = {0, 0};
-  PetscBool              started = PETSC_FALSE;
+  PetscBool moved = PETSC_FALSE, started = PETSC_FALSE;
   PetscBool              isCold  = PETSC_FALSE;
 
   PetscFunctionBegin;
-  PetscCall(IsCold(run, &isCold));
+  PetscCall(ModelSettleFixedCells(solver->model, run->fine->x, run->fine->r, &moved));
+ if (moved) PetscCall(SmootherEvaluate(run->fine));
+ if (moved) run->fine->hasJacobian = PETSC_FALSE;
+ PetscCall(IsCold(run, &isCold));
   PetscCall(Survey(run, &height));
   PetscCall(FindBounds(run, bounds));
   if (isCold && solver->model->route != ROUTE_ALGEBRAIC) solver->hasUsedCoarseLevels = PETSC_FALSE;
@@ -185,6 +188,7 @@ PetscErrorCode RunStart(Run *run)
   if (!isCold || solver->numLevels == 1 || solver->model->route == ROUTE_ALGEBRAIC) PetscFunctionReturn(PETSC_SUCCESS);
   if (cycle != SNES_SPECFAS_CYCLE_CASCADIC && cycle != SNES_SPECFAS_CYCLE_FULL) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(RunRestrictData(run));
+ PetscCall(RunKeep(run, &run->saved));
   PetscCall(CycleStart(solver, &started));
   if (!started) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(MeasureRoughness(run, &roughness));

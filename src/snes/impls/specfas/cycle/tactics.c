@@ -85,7 +85,9 @@ PetscErrorCode RunStep(Run *run)
     run->improved = PETSC_TRUE;
     PetscCall(RunKeep(run, &run->best));
   }
-  if (run->strikes >= tactic->patience || SmootherHasFailed(fine) || (fine->linearReduction > 0.2 && run->rate > 0.9))
+  /* No tactic gets below rounding. */
+ if (run->strikes > 1 && !run->tactic && fine->stepNorm < 1e3 * PETSC_MACHINE_EPSILON * fine->snes->xnorm) run->gaveUp = PETSC_TRUE;
+ else if (run->strikes >= tactic->patience || SmootherHasFailed(fine) || (fine->linearReduction > 0.2 && run->rate > 0.9))
     PetscCall(NextTactic(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

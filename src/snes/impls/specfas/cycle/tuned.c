@@ -5,6 +5,8 @@
 /* A step that cuts the residual by less than this calls for a coarse correction. */
 #define slowRate TUNE(SLOW, 0.5)
 
+enum { MAX_SETTLING = 12 };
+
 /* An interpolated correction is rough, so it is judged after the step that follows it. The first that fails is the last. */
 static PetscErrorCode Correct(Run *run)
 {
@@ -31,6 +33,24 @@ static PetscErrorCode Cycle(Run *run)
   PetscCall(RunStep(run));
   if (!run->mayCorrect || run->gaveUp || fine->norm <= run->targetNorm) PetscFunctionReturn(PETSC_SUCCESS);
   if (!run->solver->hasUsedCoarseLevels || (run->rate > slowRate && run->strikes)) PetscCall(Correct(run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The residual's norm cannot see cells whose kappa is many orders below the rest. While steps still change kappa there by more
+   than the tolerance would suggest, they go on. */
+static PetscErrorCode Settle(Run *run)
+{
+  const Smoother  fine    = run->fine;
+  const PetscReal settled = 1 + 100 * PetscSqrtReal(PetscMax(run->targetNorm / run->firstNorm, 1e-8));
+
+  PetscFunctionBegin;
+  for (int i = 0; i < MAX_SETTLING && run->best.norm <= run->targetNorm && fine->change > settled && fine->change < PETSC_MAX_REAL; i++) {
+    fine->tolerance = 1e-3;
+    fine->monotone  = PETSC_FALSE;
+    PetscCall(CycleSmooth(run->solver, 0));
+    if (SmootherHasFailed(fine)) break;
+    if (fine->norm <= run->targetNorm) PetscCall(RunKeep(run, &run->best));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -61,8 +81,7 @@ static PetscErrorCode BindFinestLevel(Solver solver)
   PetscFunctionBegin;
   fine->x           = snes->vec_sol;
   fine->r           = snes->vec_func;
-  fine->rowScale    = solver->model->rowScale;
-  fine->isDescribed = (PetscBool)(solver->model->route == ROUTE_DESCRIBED);
+  
   fine->hasJacobian = solver->model->jacobianIsCurrent;
   fine->hasGuess    = PETSC_FALSE;
   fine->shift       = 0;
@@ -95,7 +114,8 @@ PetscErrorCode SolveTuned(Solver solver)
     run.improved = PETSC_FALSE;
     do PetscCall(Cycle(&run));
     while (solver->numLevels > 1 && !run.improved && !run.gaveUp && run.fine->stepNorm > snes->stol * run.fine->snes->xnorm);
-    PetscCall(Report(&run, iteration));
+    PetscCall(Settle(&run));
+ PetscCall(Report(&run, iteration));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -26,8 +26,8 @@ static PetscErrorCode LinearizeOuter(Smoother s, Vec x, Mat A, Mat P)
 {
   PetscFunctionBegin;
   if (!NeedsProblem(s)) PetscFunctionReturn(SNESComputeJacobian(s->outer, x, A, P));
-  if (!s->isDescribed && !s->modelJacobian) PetscCall(SpecFASProblemCreateMatrix(s->level->problem, &s->modelJacobian));
-  PetscCall(ProblemLinearize(s->level->problem, x, s->newtonWeight, s->kappaFloor, s->isDescribed ? P : s->modelJacobian));
+  if (s->model->route == ROUTE_DESCRIBED) PetscCall(ProblemLinearize(s->level->problem, x, s->newtonWeight, s->kappaFloor, P));
+ else PetscCall(ModelLinearize(s->model, x, s->newtonWeight, s->kappaFloor, &P));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -97,14 +97,13 @@ static PetscErrorCode Shift(Smoother s, Mat P, PetscReal sign)
 
 static PetscErrorCode SolveOuter(Smoother s, Vec r, Vec y)
 {
-  const PetscBool  isModel = (PetscBool)(NeedsProblem(s) && !s->isDescribed);
-  const Mat        P = isModel ? s->modelJacobian : s->outer->jacobian_pre, A = s->shift > 0 || NeedsProblem(s) ? P : s->outer->jacobian;
+  const PetscBool  isModel = (PetscBool)(NeedsProblem(s) && s->model->route != ROUTE_DESCRIBED);
+  const Mat        P = isModel ? s->model->matrix : s->outer->jacobian_pre, A = s->shift > 0 || NeedsProblem(s) ? P : s->outer->jacobian;
   const PetscReal *kappa = s->level->discretization->hasConstantLaw ? NULL : s->level->discretization->kappa;
 
   PetscFunctionBegin;
   if (kappa) PetscCall(ProblemSetState(s->level->problem, s->snes->vec_sol));
-  if (isModel && s->rowScale) PetscCall(VecPointwiseMult(s->work, s->rowScale, r));
-  else PetscCall(VecCopy(r, s->work));
+   PetscCall(VecCopy(r, s->work));
   /* The tolerance counts from the guess's residual. That is far rougher than r, and says more about the error. */
   if (s->hasGuess) PetscCall(MatMult(A, s->before, y));
   if (s->hasGuess) PetscCall(VecAXPY(s->work, -1, y));

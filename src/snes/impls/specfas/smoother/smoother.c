@@ -138,7 +138,7 @@ static PetscErrorCode CreateMixedEquations(Smoother smoother)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SmootherCreate(SNES outer, Level level, const SmootherOptions *options, Smoother *smoother)
+PetscErrorCode SmootherCreate(SNES outer, Model model, Level level, const SmootherOptions *options, Smoother *smoother)
 {
   Smoother s;
   Prefixes prefixes;
@@ -147,7 +147,7 @@ PetscErrorCode SmootherCreate(SNES outer, Level level, const SmootherOptions *op
   PetscFunctionBegin;
   PetscCall(PetscNew(smoother));
   s  = *smoother;
-  *s = (struct _n_Smoother){.outer = outer, .level = level};
+  *s = (struct _n_Smoother){.outer = outer, .model = model, .level = level};
   PetscCall(PetscArraycpy(&s->options, options, 1));
   if (level->depth || !options->tuned) {
     PetscCall(CreateMixedEquations(s));
@@ -183,7 +183,7 @@ PetscErrorCode SmootherDestroy(Smoother *smoother)
   PetscCall(VecDestroy(&s->before));
   PetscCall(VecDestroy(&s->work));
   PetscCall(MatDestroy(&s->jacobian));
-  PetscCall(MatDestroy(&s->modelJacobian));
+  
   PetscCall(ReductionDestroy(&s->reduction));
   PetscCall(MixedDestroy(&s->mixed));
   PetscCall(PetscFree(*smoother));

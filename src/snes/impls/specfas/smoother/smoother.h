@@ -3,6 +3,7 @@
    Most levels have the mixed equations. The finest level of the tuned variant has the outer SNES's own, in the pressure alone. */
 #pragma once
 
+#include "dropin/model.h"
 #include "level/reduction.h"
 #include "smoother/krylov.h"
 
@@ -21,8 +22,9 @@ typedef struct {
 
 typedef struct _n_Smoother *Smoother;
 struct _n_Smoother {
-  SNES            outer;
-  Level           level;
+  SNES outer;
+Model model;
+ Level level;
   SmootherOptions options;
   SNES            snes;
   Krylov          krylov;
@@ -35,7 +37,7 @@ struct _n_Smoother {
   Assembly  mass; /* in the tuned upwind form: M, with ones for the pressures */
   KSP       massKSP;
 
-  Mat modelJacobian; /* for a program's Picard steps, made at the first */
+  
 
   /* The state, and r = A(x) - b. With the outer SNES's equations they are its own, as differencing needs, and b is in r. */
   Vec       x, r;
@@ -54,8 +56,7 @@ struct _n_Smoother {
   PetscBool monotone;     /* the residual must fall */
   PetscBool limited;      /* by Kirchhoff's transform */
   PetscBool hasJacobian;  /* the outer SNES's matrices are at x already */
-  PetscBool isDescribed;  /* they are the problem's */
-  Vec       rowScale;     /* borrowed from the model */
+  
 
   /* Of the last step. */
   PetscReal           change; /* the greatest factor by which it changed kappa */
@@ -66,7 +67,7 @@ struct _n_Smoother {
   PetscInt            numLinearizations; /* a running total */
 };
 
-PetscErrorCode SmootherCreate(SNES outer, Level level, const SmootherOptions *options, Smoother *smoother);
+PetscErrorCode SmootherCreate(SNES outer, Model model, Level level, const SmootherOptions *options, Smoother *smoother);
 /* Updates r and norm, after a change of x or b. */
 PetscErrorCode SmootherEvaluate(Smoother smoother);
 /* Runs the SNES from x, r and norm, and updates them. */
