@@ -240,7 +240,7 @@ static PetscErrorCode TestExtremeKappa(SpecFASAverage average)
   Expect(!PetscIsInfOrNanReal(sum) && !PetscIsInfOrNanReal(norm), "The residual sums to %g and the Jacobian to %g", (double)sum,
          (double)norm);
   PetscCall(VecSet(p, -3));
-  PetscCall(ProblemLinearize(rectangle.problem, p, 0, 0.5, J));
+  PetscCall(ProblemLinearize(rectangle.problem, p, SLOPES_NONE, 0.5, J));
   PetscCall(MatGetDiagonal(J, F));
   PetscCall(VecMin(F, NULL, &least));
   Expect(least == 1.5, "With a floor of 0.5 the least diagonal entry is %g", (double)least);

@@ -39,7 +39,7 @@ static PetscErrorCode SNESSetUp_SpecFAS(SNES snes)
   PetscFunctionBegin;
   PetscCall(ModelSetUp(solver->model, snes));
   PetscCall(VecDestroyVecs(snes->nwork, &snes->work));
-  PetscCall(VecDuplicateVecs(snes->vec_func, snes->nwork = 2, &snes->work));
+  PetscCall(VecDuplicateVecs(snes->vec_func, snes->nwork = 3, &snes->work));
   PetscCall(HierarchyUpdate(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -89,7 +89,7 @@ static PetscErrorCode SNESSolve_SpecFAS(SNES snes)
     PetscCall(ModelUpdate(solver->model, snes, snes->vec_sol, snes->vec_func, &solver->numLinearizations));
     PetscCall(HierarchyUpdate(solver));
     for (PetscInt l = 0; l < solver->numLevels; l++)
-      solver->stages[l].smoother->newtonWeight = solver->settings.linearization == SNES_SPECFAS_NEWTON;
+      solver->stages[l].smoother->slopes = solver->settings.linearization == SNES_SPECFAS_NEWTON ? SLOPES_ALL : SLOPES_NONE;
     PetscCall(SolverIsTuned(solver) ? SolveTuned(solver) : SolvePaper(solver));
   }
   solver->numEigensolves    = solver->numNewEigensolves;

@@ -8,7 +8,7 @@ PetscErrorCode CycleRestrictData(Solver solver, Vec extra)
   PetscCall(EventBegin(EVENT_RESTRICT));
   PetscCall(LevelUpdateFinest(solver->stages[0].level, extra));
   for (PetscInt l = 0; l + 1 < solver->numLevels; l++) {
-    PetscCall(TransferRestrictData(solver->stages[l].transfer, (PetscBool)(solver->stages[l + 1].smoother->options.form != FORM_UPWIND)));
+    PetscCall(TransferRestrictData(solver->stages[l].transfer, (PetscBool)(solver->stages[l + 1].smoother->options.form == FORM_CELL)));
   }
   /* The finest level's right-hand side is in its b or its residual, and must not count twice. */
   if (extra) PetscCall(LevelUpdateFinest(solver->stages[0].level, NULL));

@@ -14,7 +14,8 @@ typedef struct {
 typedef struct {
   Solver    solver;
   Smoother  fine;
-  Iterate   best, saved;
+  Iterate   first, best, saved;
+  PetscReal height; /* of the domain, under gravity */
   PetscReal firstNorm, targetNorm;
   PetscReal kappaFloor; /* the greatest kappa at the start, if some cell had none; else 0 */
   PetscReal rate;       /* by which the last step cut the residual */
@@ -32,6 +33,10 @@ PetscErrorCode RunStart(Run *run);
 PetscErrorCode RunRestrictData(Run *run);
 /* One step on the finest level, after which the tactic may change. */
 PetscErrorCode RunStep(Run *run);
+
+/* Whether the pressure drop over some face is worth more than an e-fold of the downstream cell's kappa. From about there on, the
+   Jacobian of a central average is not monotone, and its step may go the wrong way. */
+PetscErrorCode RunIsRough(Run *run, PetscBool *isRough);
 
 PetscErrorCode RunKeep(Run *run, Iterate *iterate);
 PetscErrorCode RunReturnTo(Run *run, const Iterate *iterate);

@@ -34,7 +34,7 @@ static PetscErrorCode IsCold(Run *run, PetscBool *isCold)
 }
 
 /* Finds the floor under kappa, and the height, at the problem's current state. */
-static PetscErrorCode Survey(Run *run, PetscReal *height)
+static PetscErrorCode Survey(Run *run)
 {
   enum { KAPPA, HAS_ZERO, TOP, DEPTH, NUM_MAXIMA };
   const Level           level              = run->fine->level;
@@ -57,7 +57,7 @@ static PetscErrorCode Survey(Run *run, PetscReal *height)
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, maxima, NUM_MAXIMA, MPIU_REAL, MPI_MAX, d->graph->comm));
   run->kappaFloor = maxima[HAS_ZERO] * (maxima[KAPPA] > 0 ? maxima[KAPPA] : 1);
-  *height         = PetscMax(maxima[TOP] + maxima[DEPTH], 0);
+  run->height     = PetscMax(maxima[TOP] + maxima[DEPTH], 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -91,29 +91,6 @@ static PetscErrorCode FindBounds(Run *run, PetscReal bounds[2])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The greatest change of log(kappa) that a face's pressure difference would make. Above 2, the Jacobian of a harmonic average is
-   no longer monotone. */
-static PetscErrorCode MeasureRoughness(Run *run, PetscReal *roughness)
-{
-  const Discretization *d = run->fine->level->discretization;
-
-  PetscFunctionBegin;
-  PetscCall(ProblemSetState(run->solver->problem, run->fine->x));
-  *roughness = 0;
-  for (PetscInt f = 0; f < d->graph->firstBoundaryFace; f++) {
-    const PetscInt *cells = d->graph->halfCell + 2 * f;
-    const PetscReal jump  = PetscAbsReal(d->pressure[cells[0]] - d->pressure[cells[1]]);
-
-    for (int side = 0; side < 2; side++) {
-      const PetscReal rise = jump * PetscAbsReal(d->kappaSlope[cells[side]]);
-
-      if (rise > *roughness * d->kappa[cells[side]]) *roughness = rise / d->kappa[cells[side]];
-    }
-  }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, roughness, 1, MPIU_REAL, MPI_MAX, d->graph->comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* A model's load is whatever makes its residual the program's, at the current state. */
 PetscErrorCode RunRestrictData(Run *run)
 {
@@ -141,7 +118,7 @@ static PetscErrorCode TurnIntoGuess(Run *run)
   PetscReal            *guess;
 
   PetscFunctionBegin;
-  PetscCall(VecGetArrayRead(run->saved.x, &first));
+  PetscCall(VecGetArrayRead(run->first.x, &first));
   PetscCall(VecGetArrayWrite(fine->before, &guess));
   for (PetscInt c = 0; c < d->graph->numCells; c++) {
     KirchhoffCell at = {.cell = c, .head = first[c] - d->elevation[c], .length = fine->height};
@@ -150,8 +127,8 @@ static PetscErrorCode TurnIntoGuess(Run *run)
     guess[c] = -KirchhoffLinearStep(at, d->pressure[c] - first[c], d->kappa[c]);
   }
   PetscCall(VecRestoreArrayWrite(fine->before, &guess));
-  PetscCall(VecRestoreArrayRead(run->saved.x, &first));
-  PetscCall(RunReturnTo(run, &run->saved));
+  PetscCall(VecRestoreArrayRead(run->first.x, &first));
+  PetscCall(RunReturnTo(run, &run->first));
   fine->hasGuess = TUNE(USEGUESS, 1);
   PetscCall(CycleMonitor(run->solver, 0, "too rough to linearize at; kept as a guess for the linear solver"));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -159,18 +136,19 @@ static PetscErrorCode TurnIntoGuess(Run *run)
 
 PetscErrorCode RunStart(Run *run)
 {
-  const Solver           solver = run->solver;
-  const SNESSpecFASCycle cycle  = SolverCycle(solver);
-  PetscReal              height = 0, roughness = 0, bounds[2] = {0, 0};
-  PetscBool moved = PETSC_FALSE, started = PETSC_FALSE;
-  PetscBool              isCold  = PETSC_FALSE;
+  const Solver           solver    = run->solver;
+  const SNESSpecFASCycle cycle     = SolverCycle(solver);
+  PetscReal              bounds[2] = {0, 0};
+  PetscBool              moved = PETSC_FALSE, started = PETSC_FALSE, isRough = PETSC_FALSE;
+  PetscBool              isCold = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscCall(ModelSettleFixedCells(solver->model, run->fine->x, run->fine->r, &moved));
- if (moved) PetscCall(SmootherEvaluate(run->fine));
- if (moved) run->fine->hasJacobian = PETSC_FALSE;
- PetscCall(IsCold(run, &isCold));
-  PetscCall(Survey(run, &height));
+  if (moved) PetscCall(SmootherEvaluate(run->fine));
+  if (moved) run->fine->hasJacobian = PETSC_FALSE;
+  PetscCall(RunKeep(run, &run->first));
+  PetscCall(IsCold(run, &isCold));
+  PetscCall(Survey(run));
   PetscCall(FindBounds(run, bounds));
   if (isCold && solver->model->route != ROUTE_ALGEBRAIC) solver->hasUsedCoarseLevels = PETSC_FALSE;
   for (PetscInt l = 0; l < solver->numLevels; l++) {
@@ -180,7 +158,7 @@ PetscErrorCode RunStart(Run *run)
     smoother->limited    = (PetscBool)!run->fine->level->discretization->hasConstantLaw;
     smoother->monotone   = (PetscBool)(smoother->options.form == FORM_UPWIND && TUNE(CMONO, 0));
     smoother->kappaFloor = run->kappaFloor;
-    smoother->height     = height;
+    smoother->height     = run->height;
     PetscCall(PetscArraycpy(smoother->bounds, bounds, 2));
     if (isCold) smoother->krylov->isSetUp = PETSC_FALSE;
   }
@@ -188,12 +166,11 @@ PetscErrorCode RunStart(Run *run)
   if (!isCold || solver->numLevels == 1 || solver->model->route == ROUTE_ALGEBRAIC) PetscFunctionReturn(PETSC_SUCCESS);
   if (cycle != SNES_SPECFAS_CYCLE_CASCADIC && cycle != SNES_SPECFAS_CYCLE_FULL) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(RunRestrictData(run));
- PetscCall(RunKeep(run, &run->saved));
+
   PetscCall(CycleStart(solver, &started));
   if (!started) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(MeasureRoughness(run, &roughness));
-  if (TUNE(V, 0)) printf("rough %g\n", roughness);
-  if (roughness > TUNE(ROUGH, 1) && run->kappaFloor == 0) PetscCall(TurnIntoGuess(run));
+  PetscCall(RunIsRough(run, &isRough));
+  if (isRough && run->kappaFloor == 0) PetscCall(TurnIntoGuess(run));
   else {
     run->fine->hasJacobian = PETSC_FALSE;
     run->fine->height      = 0;

@@ -4,16 +4,29 @@
 
 typedef struct {
   const char *name;
+  Slopes      slopes;
   PetscBool   limited, monotone;
-  PetscReal   newtonWeight, shift;
+  PetscBool   afresh; /* from the initial guess, because the best iterate may lie in a dead end */
+  PetscReal   shift;
   PetscInt    patience; /* steps in a row that may fail to cut the residual by a tenth */
 } Tactic;
 
 static const Tactic tactics[] = {
-    {"trying full Newton steps", PETSC_TRUE, PETSC_FALSE, 1, 0, 4},
-    {"trying Newton with backtracking", PETSC_TRUE, PETSC_TRUE, 1, 0, 4},
-    {"trying Picard steps", PETSC_TRUE, PETSC_FALSE, 0, 0, 8},
-    {"trying pseudo-time steps", PETSC_TRUE, PETSC_FALSE, 1, 1, 30},
+    {.name = "trying full Newton steps", .slopes = SLOPES_ALL, .limited = PETSC_TRUE, .patience = 5},
+    {.name = "trying Newton with backtracking", .slopes = SLOPES_ALL, .limited = PETSC_TRUE, .monotone = PETSC_TRUE, .patience = 4},
+    {.name     = "trying Newton with backtracking from the initial guess",
+     .slopes   = SLOPES_ALL,
+     .limited  = PETSC_TRUE,
+     .monotone = PETSC_TRUE,
+     .afresh   = PETSC_TRUE,
+     .patience = 6},
+    {.name = "trying Picard steps from the initial guess", .slopes = SLOPES_NONE, .afresh = PETSC_TRUE, .patience = 6},
+    {.name     = "trying pseudo-time steps from the initial guess",
+     .slopes   = SLOPES_MONOTONE,
+     .limited  = PETSC_TRUE,
+     .afresh   = PETSC_TRUE,
+     .shift    = 1,
+     .patience = 30},
 };
 
 PetscErrorCode RunKeep(Run *run, Iterate *iterate)
@@ -31,6 +44,41 @@ PetscErrorCode RunReturnTo(Run *run, const Iterate *iterate)
   PetscFunctionBegin;
   PetscCall(VecCopy(iterate->x, run->fine->x));
   PetscCall(SmootherEvaluate(run->fine));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RunIsRough(Run *run, PetscBool *isRough)
+{
+  const Discretization *d     = run->fine->level->discretization;
+  const Graph           graph = d->graph;
+  PetscMPIInt           rough = 0;
+
+  PetscFunctionBegin;
+  PetscCall(ProblemSetState(run->solver->problem, run->fine->x));
+  for (PetscInt f = 0; f < graph->numOwnedFaces && !rough; f++) {
+    const PetscInt  a = graph->halfCell[2 * f], b = graph->halfCell[2 * f + 1];
+    const PetscReal drop = d->pressure[a] - (b == GRAPH_OUTSIDE ? d->boundaryPressure[f - graph->firstBoundaryFace] : d->pressure[b]);
+
+    rough = -drop * d->kappaSlope[a] > TUNE(ROUGH, 1) * d->kappa[a] ||
+            (b != GRAPH_OUTSIDE && drop * d->kappaSlope[b] > TUNE(ROUGH, 1) * d->kappa[b]);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &rough, 1, MPI_INT, MPI_LOR, graph->comm));
+  *isRough = (PetscBool)rough;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A solution may be rough itself, so the whole Jacobian comes back once the steps have become small. */
+static PetscErrorCode ChooseSlopes(Run *run, Slopes slopes)
+{
+  const Smoother        fine    = run->fine;
+  const Discretization *d       = fine->level->discretization;
+  PetscBool             isRough = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  if (run->solver->settings.linearization == SNES_SPECFAS_PICARD) slopes = SLOPES_NONE;
+  if (slopes == SLOPES_ALL && fine->limited && fine->change > TUNE(SAFE, 2) && d->average == SPECFAS_AVERAGE_HARMONIC && !fine->monotone)
+    PetscCall(RunIsRough(run, &isRough));
+  fine->slopes = isRough ? SLOPES_MONOTONE : slopes;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -56,8 +104,10 @@ static PetscErrorCode NextTactic(Run *run)
     run->gaveUp    = (PetscBool)(run->best.norm > 0.5 * run->roundNorm);
     run->roundNorm = run->best.norm;
   }
-  run->fine->shift = tactics[run->tactic].shift;
-  PetscCall(RunReturnTo(run, &run->best));
+  run->fine->shift  = tactics[run->tactic].shift;
+  run->fine->height = run->height;
+  run->fine->change = PETSC_MAX_REAL;
+  PetscCall(RunReturnTo(run, tactics[run->tactic].afresh ? &run->first : &run->best));
   PetscCall(CycleMonitor(run->solver, 0, run->gaveUp ? "no tactic is left" : tactics[run->tactic].name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -68,14 +118,14 @@ PetscErrorCode RunStep(Run *run)
   const Tactic   *tactic = &tactics[run->tactic];
   const PetscReal before = fine->norm;
   const PetscBool hasLaw = (PetscBool)!fine->level->discretization->hasConstantLaw;
-  const PetscBool picard = (PetscBool)(run->solver->settings.linearization == SNES_SPECFAS_PICARD);
 
   PetscFunctionBegin;
-  fine->limited      = (PetscBool)(tactic->limited && hasLaw);
-  fine->monotone     = (PetscBool)(tactic->monotone || (!hasLaw && !run->tactic));
-  fine->newtonWeight = picard ? 0 : tactic->newtonWeight;
-  fine->kappaFloor   = run->kappaFloor * PetscMin(1, run->best.norm / run->firstNorm);
-  fine->tolerance    = LinearTolerance(run);
+  fine->limited  = (PetscBool)(tactic->limited && hasLaw);
+  fine->monotone = (PetscBool)(tactic->monotone || (!hasLaw && !run->tactic));
+
+  fine->kappaFloor = run->kappaFloor * PetscMin(1, run->best.norm / run->firstNorm);
+  fine->tolerance  = LinearTolerance(run);
+  PetscCall(ChooseSlopes(run, tactic->slopes));
   PetscCall(CycleSmooth(run->solver, 0));
   run->rate = SmootherHasFailed(fine) ? 1 : fine->norm / before;
   fine->shift *= PetscMin(run->rate, 2) / 2;
@@ -86,8 +136,8 @@ PetscErrorCode RunStep(Run *run)
     PetscCall(RunKeep(run, &run->best));
   }
   /* No tactic gets below rounding. */
- if (run->strikes > 1 && !run->tactic && fine->stepNorm < 1e3 * PETSC_MACHINE_EPSILON * fine->snes->xnorm) run->gaveUp = PETSC_TRUE;
- else if (run->strikes >= tactic->patience || SmootherHasFailed(fine) || (fine->linearReduction > 0.2 && run->rate > 0.9))
+  if (run->strikes > 1 && !run->tactic && fine->stepNorm < 1e3 * PETSC_MACHINE_EPSILON * fine->snes->xnorm) run->gaveUp = PETSC_TRUE;
+  else if (run->strikes >= tactic->patience || SmootherHasFailed(fine) || (fine->linearReduction > 0.2 && run->rate > 0.9))
     PetscCall(NextTactic(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -32,7 +32,7 @@ static PetscErrorCode Cycle(Run *run)
   PetscFunctionBegin;
   PetscCall(RunStep(run));
   if (!run->mayCorrect || run->gaveUp || fine->norm <= run->targetNorm) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!run->solver->hasUsedCoarseLevels || (run->rate > slowRate && run->strikes)) PetscCall(Correct(run));
+  if (!run->solver->hasUsedCoarseLevels || (run->rate > slowRate && fine->change < 2 && !run->tactic)) PetscCall(Correct(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -79,12 +79,13 @@ static PetscErrorCode BindFinestLevel(Solver solver)
   const Smoother fine = solver->stages[0].smoother;
 
   PetscFunctionBegin;
-  fine->x           = snes->vec_sol;
-  fine->r           = snes->vec_func;
-  
+  fine->x = snes->vec_sol;
+  fine->r = snes->vec_func;
+
   fine->hasJacobian = solver->model->jacobianIsCurrent;
   fine->hasGuess    = PETSC_FALSE;
   fine->shift       = 0;
+  fine->change      = PETSC_MAX_REAL;
   PetscCall(SNESSetFunction(fine->snes, fine->r, NULL, NULL));
   PetscCall(SNESSetJacobian(fine->snes, snes->jacobian, snes->jacobian_pre, NULL, NULL));
   PetscCall(VecNorm(fine->r, NORM_2, &fine->norm));
@@ -96,6 +97,7 @@ PetscErrorCode SolveTuned(Solver solver)
   const SNES snes = solver->snes;
   Run        run  = {.solver     = solver,
                      .fine       = solver->stages[0].smoother,
+                     .first      = {snes->work[2], 0},
                      .best       = {snes->work[0], 0},
                      .saved      = {snes->work[1], 0},
                      .rate       = 1,
@@ -115,7 +117,7 @@ PetscErrorCode SolveTuned(Solver solver)
     do PetscCall(Cycle(&run));
     while (solver->numLevels > 1 && !run.improved && !run.gaveUp && run.fine->stepNorm > snes->stol * run.fine->snes->xnorm);
     PetscCall(Settle(&run));
- PetscCall(Report(&run, iteration));
+    PetscCall(Report(&run, iteration));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -85,6 +85,28 @@ PetscErrorCode ModelSettleFixedCells(Model model, Vec x, Vec F, PetscBool *moved
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ModelLinearize(Model model, Vec x, Slopes slopes, PetscReal kappaFloor, Mat *matrix)
+{
+  PetscScalar *factors;
+  PetscInt     count;
+  Vec          unscale;
+
+  PetscFunctionBegin;
+  if (!model->matrix) PetscCall(SpecFASProblemCreateMatrix(model->problem, &model->matrix));
+  PetscCall(ProblemLinearize(model->problem, x, slopes, kappaFloor, model->matrix));
+  *matrix = model->matrix;
+  if (!model->rowScale) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecDuplicate(x, &unscale));
+  PetscCall(VecWAXPY(unscale, 1, model->rowScale, model->fixedScale));
+  PetscCall(VecGetLocalSize(unscale, &count));
+  PetscCall(VecGetArray(unscale, &factors));
+  for (PetscInt c = 0; c < count; c++) factors[c] = factors[c] != 0 ? 1 / factors[c] : 1;
+  PetscCall(VecRestoreArray(unscale, &factors));
+  PetscCall(MatDiagonalScale(model->matrix, unscale, NULL));
+  PetscCall(VecDestroy(&unscale));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode ModelView(Model model, PetscViewer viewer)
 {
   PetscFunctionBegin;
@@ -100,6 +122,7 @@ PetscErrorCode ModelReset(Model model)
   PetscCall(SpecFASProblemDestroy(&model->problem));
   PetscCall(VecDestroy(&model->rowScale));
   PetscCall(VecDestroy(&model->fixedScale));
+  PetscCall(MatDestroy(&model->matrix));
   PetscCall(RecoveryDestroy(&model->recovery));
   model->jacobianIsCurrent = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);

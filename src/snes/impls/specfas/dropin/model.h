@@ -17,6 +17,7 @@ struct _n_Model {
   SpecFASProblem problem;           /* its unknown is the program's; NULL until it is known */
   Vec            rowScale;          /* rowScale * F approximates the problem's residual, up to its load; 0 in fixed cells. NULL means 1 */
   Vec            fixedScale;        /* 1 / the Jacobian's diagonal in fixed cells, else 0; NULL with rowScale */
+  Mat            matrix;            /* of ModelLinearize() */
   char           reason[256];       /* why this route was taken */
   PetscBool      jacobianIsCurrent; /* ModelUpdate() left J(x) in the SNES's matrices */
   SpecFASLaw     namedLaw;          /* holds the options of a law, */
@@ -34,6 +35,8 @@ PetscErrorCode ModelSetUp(Model model, SNES snes);
 PetscErrorCode ModelUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations);
 /* Moves the fixed cells of x to their values, given F = F(x). Coarse levels cannot, and would take x there for boundary data. */
 PetscErrorCode ModelSettleFixedCells(Model model, Vec x, Vec F, PetscBool *moved);
+/* As ProblemLinearize(), with the rows scaled as the program's are. The model keeps the matrix. */
+PetscErrorCode ModelLinearize(Model model, Vec x, Slopes slopes, PetscReal kappaFloor, Mat *matrix);
 PetscErrorCode ModelView(Model model, PetscViewer viewer);
 PetscErrorCode ModelReset(Model model);
 PetscErrorCode ModelDestroy(Model *model);

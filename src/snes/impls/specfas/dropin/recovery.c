@@ -54,6 +54,7 @@ static PetscErrorCode BuildProblem(Model model, Findings *findings)
 
   PetscFunctionBegin;
   PetscCall(SpecFASProblemDestroy(&model->problem));
+  PetscCall(MatDestroy(&model->matrix));
   PetscCall(CellTermDestroy(cellTerm));
   PetscCall(SplitDiagonal(findings, model->rowScale, cellTerm));
   PetscCall(SurrogateCreate(findings, cellTerm, &model->problem));

@@ -6,6 +6,11 @@ static PetscReal Average(Level level, const Cell *cell, PetscInt k)
   return level->depth ? level->average[cell->firstMode + k] : 1;
 }
 
+static PetscReal HalfSlope(const MixedState *state, PetscInt half)
+{
+  return state->faces[half / 2].slope[half & 1];
+}
+
 /* d(M_c u / kappa_c)/dp is (M_c u) (1/kappa)' times the piecewise-constant projector. */
 static void AddCellFormSlopes(Mixed mixed, PetscInt c, CellJacobian *J)
 {
@@ -30,7 +35,7 @@ static void AddFaceFormSlopes(Mixed mixed, PetscInt c, CellJacobian *J)
   J->scale = 1;
   for (PetscInt i = 0; i < cell->numFluxes; i++) {
     const PetscReal product = i < cell->numFaceFluxes
-                                  ? state->halfSlope[cell->half[i]] * state->drive[cell->index[i] - mixed->level->firstFaceFlux]
+                                  ? HalfSlope(state, cell->half[i]) * state->drive[cell->index[i] - mixed->level->firstFaceFlux]
                                   : -state->slope[c] * state->x[cell->firstMode + cell->mode[i]];
 
     J->E[i * cell->numModes + cell->mode[i]] *= MixedKappaIn(FORM_FACE, mixed, state, c, cell, i);
@@ -48,10 +53,10 @@ static void AddUpwindSlopes(Mixed mixed, PetscInt c, CellJacobian *J)
   J->scale = 1;
   for (PetscInt i = 0; i < cell->numFluxes; i++) {
     const PetscReal outflow = mixed->newtonWeight * cell->divergence[i] * state->x[cell->index[i]];
-    const PetscReal slope   = i < cell->numFaceFluxes ? state->halfSlope[cell->half[i]] : state->slope[c];
+    const PetscReal slope   = i < cell->numFaceFluxes ? HalfSlope(state, cell->half[i]) : state->slope[c];
 
     J->S[cell->mode[i] * cell->numModes] += outflow * slope * Average(mixed->level, cell, 0);
-    if (i < cell->numFaceFluxes) J->across[i] = outflow * state->halfSlope[cell->half[i] ^ 1];
+    if (i < cell->numFaceFluxes) J->across[i] = outflow * HalfSlope(state, cell->half[i] ^ 1);
   }
 }
 

@@ -1,21 +1,24 @@
 /* The residual of the mixed equations. */
+#include "algebra/means.h"
 #include "level/mixed.h"
 
 static PetscErrorCode MixedStateCreate(Mixed mixed, MixedState *state)
 {
   const Graph    graph    = mixed->level->graph;
   const PetscInt numCells = graph->numCells + graph->numGhosts, numFaces = mixed->form == FORM_CELL ? 0 : graph->numFaces;
+  const PetscInt numDrives = mixed->form == FORM_FACE ? LevelFaceStart(mixed->level, numFaces) + 1 : 0;
 
   PetscFunctionBegin;
   PetscCall(PetscCalloc7(mixed->level->numLocal + 1, &state->x, numCells, &state->kappa, numCells, &state->slope, graph->numCells,
-                         &state->term, graph->numCells, &state->termSlope, numFaces, &state->faceKappa, 2 * numFaces, &state->halfSlope));
-  if (mixed->form == FORM_FACE) PetscCall(PetscMalloc1(LevelFaceStart(mixed->level, numFaces) + 1, &state->drive));
+                         &state->term, graph->numCells, &state->termSlope, numFaces, &state->faces, numDrives, &state->drive));
+
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode MixedCreate(Level level, Form form, PetscBool hasTerm, Mixed *mixed)
 {
   const PetscInt numFluxes = level->maxFluxes, numModes = level->maxModes;
+  PetscInt      *start;
   Mixed          m;
 
   PetscFunctionBegin;
@@ -26,6 +29,10 @@ PetscErrorCode MixedCreate(Level level, Form form, PetscBool hasTerm, Mixed *mix
   PetscCall(PetscMalloc7(level->numLocal + 1, &m->in, level->numLocal + 1, &m->out, level->graph->numCells + level->graph->numGhosts,
                          &m->means, numFluxes * numModes, &m->jacobian.E, numModes * numModes, &m->jacobian.S, numFluxes,
                          &m->jacobian.conductance, numFluxes, &m->jacobian.across));
+  PetscCall(PetscMalloc1(level->graph->numFaces + 1, &start));
+  for (PetscInt f = 0; f <= level->graph->numFaces; f++) start[f] = 3 * f;
+  PetscCall(GraphCreateFaceSF(level->graph, start, &m->tripleSF));
+  PetscCall(PetscFree(start));
   *mixed = m;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -39,48 +46,55 @@ PetscErrorCode MixedDestroy(Mixed *mixed)
   for (int i = 0; i < 2; i++) {
     MixedState *state = i ? &m->linear : &m->state;
 
-    PetscCall(PetscFree7(state->x, state->kappa, state->slope, state->term, state->termSlope, state->faceKappa, state->halfSlope));
-    PetscCall(PetscFree(state->drive));
+    PetscCall(PetscFree7(state->x, state->kappa, state->slope, state->term, state->termSlope, state->faces, state->drive));
   }
   PetscCall(PetscFree7(m->in, m->out, m->means, m->jacobian.E, m->jacobian.S, m->jacobian.conductance, m->jacobian.across));
+  PetscCall(PetscSFDestroy(&m->tripleSF));
   PetscCall(PetscFree(*mixed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The cube of the mean cube root is within a few percent of the logarithmic mean, which is exact for an exponential law, and
-   it does not vanish when one side does. */
-static PetscReal MeanKappa(const PetscReal kappa[2], PetscReal weight[2])
+/* The mean of a law between two heads, taken as exponential on each of a few pieces, and its slopes by those heads. */
+static PetscErrorCode MeanKappa(SpecFASProblem problem, PetscInt cell, const PetscReal head[2], FaceKappa *face)
 {
-  const PetscReal roots[2] = {PetscCbrtReal(kappa[0]), PetscCbrtReal(kappa[1])}, mean = (roots[0] + roots[1]) / 2;
-
-  for (int side = 0; side < 2; side++) weight[side] = roots[side] > 0 ? PetscSqr(mean / roots[side]) / 2 : 0;
-  return mean * mean * mean;
-}
-
-/* Where nothing flows yet, the wetter side counts as upstream. */
-static PetscReal UpwindKappa(const PetscReal kappa[2], PetscReal flux, PetscReal weight[2])
-{
-  const int side = flux < 0 || (flux == 0 && kappa[1] > kappa[0]);
-
-  weight[side]     = 1;
-  weight[1 - side] = 0;
-  return kappa[side];
-}
-
-static PetscErrorCode EvaluateFace(Mixed mixed, PetscInt f, MixedState *state)
-{
-  const Level     level    = mixed->level;
-  const PetscInt *cells    = level->graph->halfCell + 2 * f;
-  const PetscReal flux     = state->x[level->firstFaceFlux + LevelFaceStart(level, f)];
-  PetscReal       kappa[2] = {state->kappa[cells[0]], 0}, weight[2];
+  enum { PIECES = 4 };
+  const PetscReal rise = head[1] - head[0];
+  PetscReal       kappa[PIECES + 1], slope[PIECES + 1];
 
   PetscFunctionBegin;
-  if (cells[1] != GRAPH_OUTSIDE) kappa[1] = state->kappa[cells[1]];
-  else PetscCall(ProblemEvaluateKappa(level->problem, LevelRepresentative(level, cells[0]), LevelBoundaryHead(level, f), &kappa[1], NULL));
-  state->faceKappa[f] = mixed->form == FORM_FACE ? MeanKappa(kappa, weight) : UpwindKappa(kappa, flux, weight);
-  if (state->faceKappa[f] == 0) state->faceKappa[f] = mixed->kappaFloor;
-  for (int side = 0; side < 2; side++)
-    state->halfSlope[2 * f + side] = cells[side] != GRAPH_OUTSIDE ? weight[side] * state->slope[cells[side]] : 0;
+  face->kappa = 0;
+  for (int i = 0; i <= PIECES; i++) PetscCall(ProblemEvaluateKappa(problem, cell, head[0] + rise * i / PIECES, &kappa[i], &slope[i]));
+  for (int i = 0; i < PIECES; i++) face->kappa += LogarithmicMean(kappa[i], kappa[i + 1]) / PIECES;
+  if (PetscAbsReal(kappa[PIECES] - kappa[0]) <= 1e-4 * face->kappa) face->slope[0] = face->slope[1] = slope[PIECES / 2] / 2;
+  else {
+    face->slope[0] = (face->kappa - kappa[0]) / rise;
+    face->slope[1] = (kappa[PIECES] - face->kappa) / rise;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The face follows the law of its side 0. mixed->means holds the heads. */
+static PetscErrorCode EvaluateFace(Mixed mixed, PetscInt f, MixedState *state)
+{
+  const Level     level = mixed->level;
+  const PetscInt *cells = level->graph->halfCell + 2 * f, representative = LevelRepresentative(level, cells[0]);
+  const PetscBool isBoundary = (PetscBool)(cells[1] == GRAPH_OUTSIDE);
+  const PetscReal head[2]    = {mixed->means[cells[0]], isBoundary ? LevelBoundaryHead(level, f) : mixed->means[cells[1]]};
+  FaceKappa      *face       = &state->faces[f];
+
+  PetscFunctionBegin;
+  if (mixed->form == FORM_FACE) PetscCall(MeanKappa(level->problem, representative, head, face));
+  else {
+    const PetscReal flux     = state->x[level->firstFaceFlux + LevelFaceStart(level, f)];
+    PetscReal       kappa[2] = {state->kappa[cells[0]], isBoundary ? 0 : state->kappa[cells[1]]};
+    int             side;
+
+    if (isBoundary) PetscCall(ProblemEvaluateKappa(level->problem, representative, head[1], &kappa[1], NULL));
+    side  = flux < 0 || (flux == 0 && kappa[1] > kappa[0]); /* where nothing flows yet, the wetter side */
+    *face = (FaceKappa){.kappa = kappa[side]};
+    if (!isBoundary || !side) face->slope[side] = state->slope[cells[side]];
+  }
+  if (face->kappa == 0) face->kappa = mixed->kappaFloor;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -115,12 +129,15 @@ PetscErrorCode MixedEvaluate(Mixed mixed, Vec x, MixedState *state)
     PetscCall(ProblemEvaluateKappa(level->problem, LevelRepresentative(level, c), mean - level->elevation[c], &state->kappa[c],
                                    &state->slope[c]));
     if (state->kappa[c] == 0) state->kappa[c] = mixed->kappaFloor;
+    mixed->means[c] = mean - level->elevation[c];
     if (mixed->hasTerm) PetscCall(LevelEvaluateTerm(level, c, mean, &state->term[c], &state->termSlope[c]));
   }
   if (mixed->form == FORM_CELL) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(GraphUpdateGhostReals(level->graph, state->kappa));
   PetscCall(GraphUpdateGhostReals(level->graph, state->slope));
-  for (PetscInt f = 0; f < level->graph->numFaces; f++) PetscCall(EvaluateFace(mixed, f, state));
+  PetscCall(GraphUpdateGhostReals(level->graph, mixed->means));
+  for (PetscInt f = 0; f < level->graph->numOwnedFaces; f++) PetscCall(EvaluateFace(mixed, f, state));
+  PetscCall(FaceSFShareReals(mixed->tripleSF, (PetscReal *)state->faces));
   if (mixed->form == FORM_FACE) PetscCall(EvaluateDrive(level, state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -157,7 +174,7 @@ PetscErrorCode MixedResidual(Mixed mixed, Vec x, Vec r)
   PetscCall(PetscArrayzero(mixed->out, level->numLocal));
   for (PetscInt c = 0; c < level->graph->numCells; c++) AddCellResidual(mixed, c, mixed->out);
   for (PetscInt f = level->graph->firstBoundaryFace; f < level->graph->numOwnedFaces; f++) {
-    const PetscReal kappa = mixed->form == FORM_FACE ? mixed->state.faceKappa[f] : 1;
+    const PetscReal kappa = mixed->form == FORM_FACE ? mixed->state.faces[f].kappa : 1;
 
     for (PetscInt j = LevelFaceStart(level, f); j < LevelFaceStart(level, f + 1); j++)
       mixed->out[level->firstFaceFlux + j] += kappa * level->boundaryPressure[j - first];

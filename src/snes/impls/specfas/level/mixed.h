@@ -14,13 +14,17 @@
 
 typedef enum { FORM_CELL, FORM_FACE, FORM_UPWIND } Form;
 
-/* Slopes are with respect to a cell's mean pressure. */
+/* A face's entry of K. Slopes are with respect to a cell's mean pressure. */
 typedef struct {
-  PetscReal *x;                     /* a local array */
-  PetscReal *kappa, *slope;         /* by own cell and ghost */
-  PetscReal *term, *termSlope;      /* by own cell */
-  PetscReal *faceKappa, *halfSlope; /* K by face, and its slope by half face */
-  PetscReal *drive;                 /* in the face form: g - D^T p, by face mode */
+  PetscReal kappa, slope[2];
+} FaceKappa;
+
+typedef struct {
+  PetscReal *x;                /* a local array */
+  PetscReal *kappa, *slope;    /* by own cell and ghost */
+  PetscReal *term, *termSlope; /* by own cell */
+  FaceKappa *faces;
+  PetscReal *drive; /* in the face form: g - D^T p, by face mode */
 } MixedState;
 
 /* One cell's part of the Jacobian [scale M, E; G, S]. G is the cell's part of D times conductance. */
@@ -42,6 +46,7 @@ struct _n_Mixed {
   MixedState   state;        /* of the last evaluation */
   MixedState   linear;       /* of the last linearization */
   CellJacobian jacobian;     /* what MixedGetCellJacobian() returned last */
+  PetscSF      tripleSF;     /* for three numbers to a face */
   PetscReal   *in, *out;     /* local arrays, for anyone's use between calls */
   PetscReal   *means;        /* by own cell and ghost, likewise */
 };
@@ -62,5 +67,5 @@ PetscErrorCode      MixedCreateJacobian(Mixed mixed, Mat *J);
 static inline PetscReal MixedKappaIn(Form form, Mixed mixed, const MixedState *state, PetscInt c, const Cell *cell, PetscInt i)
 {
   if (mixed->form != form) return 1;
-  return i < cell->numFaceFluxes ? state->faceKappa[cell->half[i] / 2] : state->kappa[c];
+  return i < cell->numFaceFluxes ? state->faces[cell->half[i] / 2].kappa : state->kappa[c];
 }

@@ -7,7 +7,7 @@ enum { MASS, E_SIDE, FACE_ENTRIES = E_SIDE + 2 };
 typedef struct {
   PetscInt  *number; /* by own cell and ghost: its row */
   PetscReal *faces;
-  PetscSF    faceSF;
+
 } Schur;
 
 static PetscErrorCode AddEntries(Assembly *assembly, void *ctx)
@@ -51,8 +51,8 @@ static PetscErrorCode Assemble(Reduction reduction)
       face[E_SIDE + (J->cell->half[i] & 1)] = J->E[i];
     }
   }
-  PetscCall(FaceSFSumReals(schur->faceSF, schur->faces));
-  PetscCall(FaceSFShareReals(schur->faceSF, schur->faces));
+  PetscCall(FaceSFSumReals(reduction->mixed->tripleSF, schur->faces));
+  PetscCall(FaceSFShareReals(reduction->mixed->tripleSF, schur->faces));
   PetscCall(AssemblyRun(&reduction->assembly, AddEntries, reduction));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -71,7 +71,7 @@ static PetscErrorCode Reduce(Reduction reduction, Vec r)
     rhs[c] = mixed->in[c];
     for (PetscInt k = graph->cellStart[c]; k < graph->cellStart[c + 1]; k++) {
       const PetscInt  f           = graph->cellHalves[k] / 2;
-      const PetscReal conductance = mixed->form == FORM_UPWIND ? mixed->linear.faceKappa[f] : 1;
+      const PetscReal conductance = mixed->form == FORM_UPWIND ? mixed->linear.faces[f].kappa : 1;
 
       rhs[c] -= HalfSign(graph->cellHalves[k]) * conductance * mixed->in[graph->numCells + f] / schur->faces[FACE_ENTRIES * f + MASS];
     }
@@ -112,7 +112,7 @@ static PetscErrorCode Destroy(Reduction reduction)
   Schur *schur = (Schur *)reduction->data;
 
   PetscFunctionBegin;
-  PetscCall(PetscSFDestroy(&schur->faceSF));
+
   PetscCall(PetscFree2(schur->number, schur->faces));
   PetscCall(PetscFree(schur));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -122,17 +122,12 @@ PetscErrorCode ReductionSetUpSchur(Reduction reduction, PetscInt *numRows)
 {
   const Graph graph = reduction->mixed->level->graph;
   Schur      *schur;
-  PetscInt   *start;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&schur));
   PetscCall(PetscMalloc2(graph->numCells + graph->numGhosts, &schur->number, FACE_ENTRIES * graph->numFaces, &schur->faces));
   for (PetscInt c = 0; c < graph->numCells; c++) schur->number[c] = graph->firstGlobalCell + c;
   PetscCall(GraphUpdateGhostInts(graph, schur->number));
-  PetscCall(PetscMalloc1(graph->numFaces + 1, &start));
-  for (PetscInt f = 0; f <= graph->numFaces; f++) start[f] = FACE_ENTRIES * f;
-  PetscCall(GraphCreateFaceSF(graph, start, &schur->faceSF));
-  PetscCall(PetscFree(start));
   reduction->data     = schur;
   reduction->assemble = Assemble;
   reduction->reduce   = Reduce;

@@ -34,6 +34,13 @@ typedef struct {
   PetscObjectState graphState, resistanceState;
 } Discretization;
 
+/* What a Jacobian keeps of kappa's slope. */
+typedef enum {
+  SLOPES_NONE,    /* Picard */
+  SLOPES_ALL,     /* Newton */
+  SLOPES_MONOTONE /* as much as leaves an M-matrix: a wetter cell downstream must not draw more */
+} Slopes;
+
 /* Collective. Brings the problem up to date, cheaply if it is. The address lasts as long as the problem, the arrays until its next change. */
 PetscErrorCode ProblemGetDiscretization(SpecFASProblem problem, const Discretization **discretization);
 
@@ -45,9 +52,8 @@ PetscErrorCode ProblemEvaluateCellTerm(SpecFASProblem problem, PetscInt cell, Pe
 PetscErrorCode ProblemSetState(SpecFASProblem problem, Vec p);
 /* The flux through every face of the graph at that state. */
 PetscErrorCode ProblemComputeGraphFluxes(SpecFASProblem problem, PetscReal byFace[]);
-/* The Jacobian with kappa's slope times newtonWeight (1 is Newton, 0 Picard), in which a face whose kappa is exactly zero
-   conducts with kappaFloor instead. */
-PetscErrorCode ProblemLinearize(SpecFASProblem problem, Vec p, PetscReal newtonWeight, PetscReal kappaFloor, Mat J);
+/* The Jacobian, in which a face whose kappa is exactly zero conducts with kappaFloor instead. */
+PetscErrorCode ProblemLinearize(SpecFASProblem problem, Vec p, Slopes slopes, PetscReal kappaFloor, Mat J);
 
 /* The problem or model set on snes, or NULL, and whether it is what gives snes its residual now. */
 PetscErrorCode SNESQueryProblem(SNES snes, SpecFASProblem *problem, PetscBool *givesResidual);

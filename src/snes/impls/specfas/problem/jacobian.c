@@ -2,7 +2,8 @@
 #include "problem/flux.h"
 
 typedef struct {
-  PetscReal    newtonWeight, kappaFloor;
+  Slopes       slopes;
+  PetscReal    kappaFloor;
   PetscScalar *values[2]; /* of the two blocks, in the order of the pattern's slots */
 } Linearization;
 
@@ -11,25 +12,29 @@ static inline PetscReal FlooredConductance(const FluxData *data, PetscInt f, Flu
   return PetscUnlikely(flux.conductance == 0) ? kappaFloor / (data->resistance[2 * f] + data->resistance[2 * f + 1]) : flux.conductance;
 }
 
-/* The part of a flux's derivative that comes from kappa. A slope that has no influence must not matter even if it is infinite. */
-static inline PetscReal NewtonTerm(PetscReal influence, PetscReal slope)
+/* The derivative of a cell's outflow through a face by its own pressure. A slope that has no influence must not matter even if it
+   is infinite. */
+static inline PetscReal OutflowSlope(Slopes slopes, PetscReal conductance, PetscReal influence, PetscReal slope)
 {
-  return influence == 0 ? 0 : influence * slope;
+  const PetscReal full = influence == 0 || slopes == SLOPES_NONE ? conductance : conductance + influence * slope;
+
+  return slopes == SLOPES_MONOTONE ? PetscMax(full, conductance / 3) : full;
 }
 
 static void AddInteriorFaces(SpecFASProblem problem, PetscInt begin, PetscInt end, const Linearization *linearization)
 {
   const FluxData              data = FluxDataOf(problem);
   const PetscInt              n = problem->numCells, *diagonalSlot = problem->pattern.diagonalSlot, *halfSlot = problem->pattern.halfSlot;
-  const PetscReal             weight = linearization->newtonWeight, kappaFloor = linearization->kappaFloor;
+  const Slopes                slopes     = linearization->slopes;
+  const PetscReal             kappaFloor = linearization->kappaFloor;
   PetscScalar *PETSC_RESTRICT own = linearization->values[0], *PETSC_RESTRICT ghost = linearization->values[1];
 
   for (PetscInt f = begin; f < end; f++) {
     const PetscInt  a = data.halfCell[2 * f], b = data.halfCell[2 * f + 1];
     const Flux      flux        = InteriorFlux(&data, f);
-    const PetscReal conductance = FlooredConductance(&data, f, flux, kappaFloor), drop = weight * flux.drop;
-    const PetscReal byA = NewtonTerm(drop * InteriorSensitivity(&data, 2 * f, flux), data.slope[a]) + conductance;
-    const PetscReal byB = NewtonTerm(drop * InteriorSensitivity(&data, 2 * f + 1, flux), data.slope[b]) - conductance;
+    const PetscReal conductance = FlooredConductance(&data, f, flux, kappaFloor);
+    const PetscReal byA         = OutflowSlope(slopes, conductance, flux.drop * InteriorSensitivity(&data, 2 * f, flux), data.slope[a]);
+    const PetscReal byB = -OutflowSlope(slopes, conductance, -flux.drop * InteriorSensitivity(&data, 2 * f + 1, flux), data.slope[b]);
 
     if (a < n) {
       own[diagonalSlot[a]] += byA;
@@ -49,10 +54,10 @@ static void AddDirichletFaces(SpecFASProblem problem, const Linearization *linea
   for (PetscInt f = data.firstBoundaryFace; f < problem->discretization.graph->numOwnedFaces; f++) {
     const PetscInt  cell      = data.halfCell[2 * f];
     const Flux      flux      = DirichletFlux(&data, f);
-    const PetscReal influence = linearization->newtonWeight * flux.drop * DirichletSensitivity(&data, f, flux);
+    const PetscReal influence = flux.drop * DirichletSensitivity(&data, f, flux);
 
     linearization->values[0][problem->pattern.diagonalSlot[cell]] +=
-        FlooredConductance(&data, f, flux, linearization->kappaFloor) + NewtonTerm(influence, data.slope[cell]);
+        OutflowSlope(linearization->slopes, FlooredConductance(&data, f, flux, linearization->kappaFloor), influence, data.slope[cell]);
   }
 }
 
@@ -133,9 +138,9 @@ static PetscErrorCode CheckSize(SpecFASProblem problem, Mat J)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ProblemLinearize(SpecFASProblem problem, Vec p, PetscReal newtonWeight, PetscReal kappaFloor, Mat J)
+PetscErrorCode ProblemLinearize(SpecFASProblem problem, Vec p, Slopes slopes, PetscReal kappaFloor, Mat J)
 {
-  Linearization linearization = {newtonWeight, kappaFloor, {NULL, NULL}};
+  Linearization linearization = {slopes, kappaFloor, {NULL, NULL}};
   Mat           blocks[2];
   PetscBool     isMatrixFree;
 
@@ -174,5 +179,5 @@ PetscErrorCode ProblemLinearize(SpecFASProblem problem, Vec p, PetscReal newtonW
 @*/
 PetscErrorCode SpecFASProblemComputeJacobian(SpecFASProblem problem, Vec p, Mat J)
 {
-  return ProblemLinearize(problem, p, 1, 0, J);
+  return ProblemLinearize(problem, p, SLOPES_ALL, 0, J);
 }

@@ -19,15 +19,15 @@ PetscErrorCode SmootherComputeFunction(PETSC_UNUSED SNES snes, Vec x, Vec r, voi
 /* A program cannot be asked to leave out kappa's slope, or to put a floor under kappa, but its model can. */
 static PetscBool NeedsProblem(Smoother s)
 {
-  return (PetscBool)(!s->level->discretization->hasConstantLaw && (s->newtonWeight < 1 || s->kappaFloor > 0));
+  return (PetscBool)(!s->level->discretization->hasConstantLaw && (s->slopes != SLOPES_ALL || s->kappaFloor > 0));
 }
 
 static PetscErrorCode LinearizeOuter(Smoother s, Vec x, Mat A, Mat P)
 {
   PetscFunctionBegin;
   if (!NeedsProblem(s)) PetscFunctionReturn(SNESComputeJacobian(s->outer, x, A, P));
-  if (s->model->route == ROUTE_DESCRIBED) PetscCall(ProblemLinearize(s->level->problem, x, s->newtonWeight, s->kappaFloor, P));
- else PetscCall(ModelLinearize(s->model, x, s->newtonWeight, s->kappaFloor, &P));
+  if (s->model->route == ROUTE_DESCRIBED) PetscCall(ProblemLinearize(s->level->problem, x, s->slopes, s->kappaFloor, P));
+  else PetscCall(ModelLinearize(s->model, x, s->slopes, s->kappaFloor, &P));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -45,7 +45,7 @@ PetscErrorCode SmootherComputeJacobian(SNES snes, Vec x, Mat A, Mat P, void *smo
   PetscCall(EventBegin(EVENT_LINEARIZE));
   s->numLinearizations++;
   if (s->mixed) {
-    s->mixed->newtonWeight = s->newtonWeight;
+    s->mixed->newtonWeight = s->slopes != SLOPES_NONE;
     PetscCall(MixedEvaluate(s->mixed, x, &s->mixed->linear));
     PetscCall(s->reduction->assemble(s->reduction));
   } else PetscCall(LinearizeOuter(s, x, A, P));
@@ -103,7 +103,7 @@ static PetscErrorCode SolveOuter(Smoother s, Vec r, Vec y)
 
   PetscFunctionBegin;
   if (kappa) PetscCall(ProblemSetState(s->level->problem, s->snes->vec_sol));
-   PetscCall(VecCopy(r, s->work));
+  PetscCall(VecCopy(r, s->work));
   /* The tolerance counts from the guess's residual. That is far rougher than r, and says more about the error. */
   if (s->hasGuess) PetscCall(MatMult(A, s->before, y));
   if (s->hasGuess) PetscCall(VecAXPY(s->work, -1, y));

@@ -175,7 +175,7 @@ PetscErrorCode KrylovSolve(Krylov krylov, Mat matrix, Mat preconditioned, const 
   if (!krylov->work) PetscCall(VecDuplicate(b, &krylov->work));
   PetscCall(MatGetNullSpace(matrix, &nullSpace));
   if (nullSpace || !krylov->mayReuse) kappa = NULL;
-  if (preconditioned != krylov->preconditioned || (kappa && !krylov->scaled)) krylov->isSetUp = PETSC_FALSE;
+  if (kappa && !krylov->scaled) krylov->isSetUp = PETSC_FALSE;
   krylov->matrix         = matrix;
   krylov->preconditioned = preconditioned;
   PetscCall(KSPGetTolerances(krylov->ksp, &current, NULL, NULL, NULL));

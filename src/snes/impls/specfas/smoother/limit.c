@@ -64,7 +64,7 @@ static void DescribeMixedCell(Mixed mixed, PetscInt c, KirchhoffCell *at)
     if (cell->divergence[i] == 0) continue;
     /* The cell has about half of the face's resistance. */
     AddFace(&sums, 0.5 / cell->mass[i * cell->numFluxes + i], HalfSign(cell->half[i]) * state->x[cell->index[i]], at->kappa,
-            state->faceKappa[cell->half[i] / 2]);
+            state->faces[cell->half[i] / 2].kappa);
   }
   SetUpwinding(sums, at);
 }

@@ -22,9 +22,9 @@ typedef struct {
 
 typedef struct _n_Smoother *Smoother;
 struct _n_Smoother {
-  SNES outer;
-Model model;
- Level level;
+  SNES            outer;
+  Model           model;
+  Level           level;
   SmootherOptions options;
   SNES            snes;
   Krylov          krylov;
@@ -37,8 +37,6 @@ Model model;
   Assembly  mass; /* in the tuned upwind form: M, with ones for the pressures */
   KSP       massKSP;
 
-  
-
   /* The state, and r = A(x) - b. With the outer SNES's equations they are its own, as differencing needs, and b is in r. */
   Vec       x, r;
   PetscReal norm;
@@ -46,17 +44,16 @@ Model model;
   Vec       before, work; /* anyone's between calls */
 
   /* For the next steps. */
-  PetscReal newtonWeight; /* 1 for Newton, 0 for Picard */
-  PetscReal kappaFloor;   /* stands in for a kappa of zero */
-  PetscReal bounds[2];    /* on the pressure, from the maximum principle */
-  PetscReal height;       /* of the domain, under gravity */
-  PetscReal tolerance;    /* of the linear solve */
-  PetscReal shift;        /* pseudo-time: the outer Jacobian's diagonal grows by this fraction */
-  PetscBool hasGuess;     /* of the linear solve, in before */
-  PetscBool monotone;     /* the residual must fall */
-  PetscBool limited;      /* by Kirchhoff's transform */
-  PetscBool hasJacobian;  /* the outer SNES's matrices are at x already */
-  
+  Slopes    slopes;
+  PetscReal kappaFloor;  /* stands in for a kappa of zero */
+  PetscReal bounds[2];   /* on the pressure, from the maximum principle */
+  PetscReal height;      /* of the domain, under gravity */
+  PetscReal tolerance;   /* of the linear solve */
+  PetscReal shift;       /* pseudo-time: the outer Jacobian's diagonal grows by this fraction */
+  PetscBool hasGuess;    /* of the linear solve, in before */
+  PetscBool monotone;    /* the residual must fall */
+  PetscBool limited;     /* by Kirchhoff's transform */
+  PetscBool hasJacobian; /* the outer SNES's matrices are at x already */
 
   /* Of the last step. */
   PetscReal           change; /* the greatest factor by which it changed kappa */
