@@ -39,6 +39,7 @@ static PetscErrorCode SpacesDestroy(Spaces *spaces)
   PetscCall(BufferDestroy(&spaces->outflow));
   PetscCall(BufferDestroy(&spaces->pressure));
   PetscCall(BufferDestroy(&spaces->portPressure));
+  PetscCall(BufferDestroy(&spaces->faceRows));
   PetscCall(BufferDestroy(&spaces->work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -96,35 +96,6 @@ static void FormMass(const Cell *cell, Block modes, Block potential, Ports ports
   }
 }
 
-static void FillInterior(const Spaces *spaces, PetscInt a, const Cell *cell, Block modes, Block interior)
-{
-  const Level    fine  = spaces->fine;
-  const Patch    patch = spaces->patch;
-  const PetscInt n     = cell->numFluxes;
-  PetscInt       row   = 0;
-
-  for (PetscInt j = 0; j < n; j++) interior.columns[j] = cell->index[j];
-  for (PetscInt i = 0; i < patch->numCells; i++) {
-    const PetscInt c = patch->cells[i];
-
-    for (PetscInt k = fine->graph->cellStart[c]; k < fine->graph->cellStart[c + 1]; k++) {
-      const PetscInt half = fine->graph->cellHalves[k];
-
-      if (!IsInterior(spaces, a, half)) continue;
-      PatchGetOutflow(patch, half, interior.values + row * n);
-      for (PetscInt j = 0; j < LevelNumFaceModes(fine, half / 2); j++)
-        interior.rows[row++] = fine->firstFaceFlux + LevelFaceStart(fine, half / 2) + j;
-    }
-    /* A fine bubble carries its mode's share of the source, which only the coarse bubbles have. */
-    for (PetscInt k = 1; k < LevelNumModes(fine, c); k++, row++) {
-      const PetscReal *source = modes.values + (patch->firstRow[c] + k) * modes.numColumns;
-
-      interior.rows[row] = LevelBubble(fine, c, k);
-      for (PetscInt j = 0; j < n; j++) interior.values[row * n + j] = j < cell->numFaceFluxes ? 0 : source[cell->mode[j]];
-    }
-  }
-}
-
 /* The cell whose pressure stays nearest the aggregate's mean, whichever way the flow goes. */
 static PetscInt CentralCell(Patch patch, Block potential)
 {
@@ -168,9 +139,10 @@ static PetscErrorCode ExtendAggregate(Spaces *spaces, Transfer transfer, PetscIn
     for (PetscInt i = 0; i < modes.numRows; i++) potential.values[i * n + j] = modes.values[i * modes.numColumns + cell->mode[j]];
   }
   PetscCall(PatchSolve(spaces->patch, n, ports, outflow, potential.values, portPressure));
-  FormMass(cell, modes, potential, ports, outflow, portPressure, mass);
+  if (spaces->options->keepInterior) PetscCall(SpacesKeepInterior(spaces, transfer, a, ports, outflow, mass));
+  else FormMass(cell, modes, potential, ports, outflow, portPressure, mass);
   PetscCall(DenseMakeDefinite(n, mass, &spaces->work));
-  if (spaces->options->keepInterior) FillInterior(spaces, a, cell, modes, BlocksGet(&transfer->interior, a));
+
   central                   = CentralCell(spaces->patch, potential);
   coarse->representative[a] = LevelRepresentative(spaces->fine, central);
   if (coarse->region) coarse->region[a] = LevelRegions(spaces->fine)[central];

@@ -25,13 +25,15 @@ typedef struct {
   PetscInt   *length, *recordStart; /* by coarse face */
   PetscReal  *records;
 
-  Buffer portHalves, outflow, pressure, portPressure, work;
+  Buffer portHalves, outflow, pressure, portPressure, faceRows, work;
 } Spaces;
 
 PetscErrorCode SpacesFindModes(Spaces *spaces, EPS eps, PetscInt *eigensolves);
 PetscErrorCode SpacesFindTraces(Spaces *spaces);
 /* Extends the traces, adds the bubbles, and forms the coarse cells' matrices. */
 PetscErrorCode SpacesExtend(Spaces *spaces, Transfer transfer);
+/* After the solve on aggregate a with the given outflow: stores its fluxes, and adds their product to mass. */
+PetscErrorCode SpacesKeepInterior(Spaces *spaces, Transfer transfer, PetscInt a, Ports ports, const PetscReal outflow[], PetscReal mass[]);
 PetscErrorCode SpacesFillTraces(Spaces *spaces, Transfer transfer);
 
 FaceRecord SpacesGetRecord(const Spaces *spaces, PetscInt F);

@@ -139,7 +139,7 @@ PetscErrorCode RunStart(Run *run)
   const Solver           solver    = run->solver;
   const SNESSpecFASCycle cycle     = SolverCycle(solver);
   PetscReal              bounds[2] = {0, 0};
-  PetscBool              moved = PETSC_FALSE, started = PETSC_FALSE, isRough = PETSC_FALSE;
+  PetscBool              moved = PETSC_FALSE, started = PETSC_FALSE, wasRough = PETSC_FALSE, isRough = PETSC_FALSE;
   PetscBool              isCold = PETSC_FALSE;
 
   PetscFunctionBegin;
@@ -165,12 +165,13 @@ PetscErrorCode RunStart(Run *run)
   /* An algebraic model is linear, and says nothing about where the solution is. */
   if (!isCold || solver->numLevels == 1 || solver->model->route == ROUTE_ALGEBRAIC) PetscFunctionReturn(PETSC_SUCCESS);
   if (cycle != SNES_SPECFAS_CYCLE_CASCADIC && cycle != SNES_SPECFAS_CYCLE_FULL) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(RunIsRough(run, &wasRough));
   PetscCall(RunRestrictData(run));
 
   PetscCall(CycleStart(solver, &started));
   if (!started) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(RunIsRough(run, &isRough));
-  if (isRough && run->kappaFloor == 0) PetscCall(TurnIntoGuess(run));
+  if (isRough && !wasRough && run->kappaFloor == 0) PetscCall(TurnIntoGuess(run));
   else {
     run->fine->hasJacobian = PETSC_FALSE;
     run->fine->height      = 0;

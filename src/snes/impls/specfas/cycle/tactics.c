@@ -139,5 +139,11 @@ PetscErrorCode RunStep(Run *run)
   if (run->strikes > 1 && !run->tactic && fine->stepNorm < 1e3 * PETSC_MACHINE_EPSILON * fine->snes->xnorm) run->gaveUp = PETSC_TRUE;
   else if (run->strikes >= tactic->patience || SmootherHasFailed(fine) || (fine->linearReduction > 0.2 && run->rate > 0.9))
     PetscCall(NextTactic(run));
+  else if (run->tactic && fine->norm < 0.1 * run->roundNorm && fine->norm == run->best.norm && fine->change < 1.5) {
+    /* The rescue is over, and the other tactics would converge only slowly. */
+    run->tactic    = 0;
+    run->roundNorm = fine->norm;
+    fine->shift    = 0;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

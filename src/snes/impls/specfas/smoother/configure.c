@@ -68,9 +68,11 @@ static PetscErrorCode PCSetFromString(PC pc, const char settings[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Coarsening goes on to a single row, because Gaussian elimination on the last grid raises an error at a zero pivot. */
 #define BOOMERAMG                                                                                                                          \
   "-pc_type hypre -pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4 "                \
-  "-pc_hypre_boomeramg_no_CF -pc_hypre_boomeramg_relax_type_down SOR/Jacobi -pc_hypre_boomeramg_relax_type_up backward-SOR/Jacobi "
+  "-pc_hypre_boomeramg_no_CF -pc_hypre_boomeramg_relax_type_down SOR/Jacobi -pc_hypre_boomeramg_relax_type_up backward-SOR/Jacobi "        \
+  "-pc_hypre_boomeramg_max_coarse_size 1 -pc_hypre_boomeramg_relax_type_coarse symmetric-SOR/Jacobi "
 
 PetscErrorCode PCSetMultigrid(PC pc, PetscBool twoPoint)
 {
