@@ -231,9 +231,9 @@ int main(int argc, char **argv)
   PetscCall(SpecFASInitializePackage());
   PetscCall(TestLaws());
   PetscCall(TestRowsAndMatrices());
-  PetscCall(TestAlgebraic("linear", (Host){.law = Constant, .start = 1, .storage = 2, .hasScaledRows = PETSC_TRUE}, 8));
-  PetscCall(TestAlgebraic("gradient", (Host){.law = Constant, .start = 1, .gradientFactor = 1, .hasIdentityRows = PETSC_TRUE}, 8));
-  PetscCall(TestAlgebraic("closed", (Host){.law = Constant, .isClosed = PETSC_TRUE}, 10));
+  PetscCall(TestAlgebraic("linear", (Host){.law = Constant, .start = 1, .storage = 2, .hasScaledRows = PETSC_TRUE}, 7));
+  PetscCall(TestAlgebraic("gradient", (Host){.law = Constant, .start = 1, .gradientFactor = 1, .hasIdentityRows = PETSC_TRUE}, 5));
+  PetscCall(TestAlgebraic("closed", (Host){.law = Constant, .isClosed = PETSC_TRUE}, 6));
   PetscCall(TestAlgebraic("law and gradient", (Host){.law = Exponential, .gradientFactor = 100}, 100));
   PetscCall(TestLaterSolves());
   PetscCall(PetscFinalize());

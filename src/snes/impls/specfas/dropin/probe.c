@@ -151,16 +151,28 @@ PetscErrorCode ProbeResidual(Probe *probe, PetscReal residual[])
   return Evaluate(probe, NULL, PETSC_FALSE, residual);
 }
 
-PetscErrorCode ProbeResponse(Probe *probe, SpecFASProblem standIn, PetscReal response[])
+PetscErrorCode ProbeBeginResponse(Probe *probe, SpecFASProblem standIn)
+{
+  return Evaluate(probe, standIn, PETSC_TRUE, probe->nudgedResidual);
+}
+
+PetscErrorCode ProbeEndResponse(Probe *probe, SpecFASProblem standIn, PetscReal response[])
 {
   PetscFunctionBegin;
   PetscCall(Evaluate(probe, standIn, PETSC_FALSE, response));
-  PetscCall(Evaluate(probe, standIn, PETSC_TRUE, probe->nudgedResidual));
   for (PetscInt c = 0; c < probe->numCells; c++) {
     const PetscReal change = PetscAbsReal(probe->nudgedResidual[c] - response[c]);
 
     response[c] = probe->nudge[c] != 0 || change < roundingLevel * PetscAbsReal(response[c]) ? 0 : change;
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ProbeResponse(Probe *probe, SpecFASProblem standIn, PetscReal response[])
+{
+  PetscFunctionBegin;
+  PetscCall(ProbeBeginResponse(probe, standIn));
+  PetscCall(ProbeEndResponse(probe, standIn, response));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -32,6 +32,9 @@ PetscErrorCode ProbeResidual(Probe *probe, PetscReal residual[]);
 /* |F(state + nudge) - F(state)| in the cells that are not nudged: size times the conductance to their nudged neighbors, free of
    sources, storage and boundary terms. It is 0 in nudged cells and where rounding hides it. F is standIn's if that is not NULL. */
 PetscErrorCode ProbeResponse(Probe *probe, SpecFASProblem standIn, PetscReal response[]);
+/* Its two halves: the first fills nudgedResidual, and the second uses it. */
+PetscErrorCode ProbeBeginResponse(Probe *probe, SpecFASProblem standIn);
+PetscErrorCode ProbeEndResponse(Probe *probe, SpecFASProblem standIn, PetscReal response[]);
 
 /* Fill the SNES's matrices, whatever its lag: at the state, and at x. */
 PetscErrorCode ProbeJacobian(Probe *probe);

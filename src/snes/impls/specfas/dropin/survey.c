@@ -23,17 +23,51 @@ static PetscErrorCode MeasureStart(const Probe *probe, Start *start)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode RespondAt(Probe *probe, PetscReal level, PetscReal response[], PetscBool *conducts)
+/* By own cell: the response and the nudged residual at the survey's level, and the response a step away. */
+typedef struct {
+  PetscReal *reference, *nudged, *response;
+  PetscBool  hasReference, conducts;
+} Responses;
+
+static PetscErrorCode Conducts(const Probe *probe, const PetscReal response[], PetscBool *conducts)
 {
   PetscReal counts[2] = {0, (PetscReal)probe->numCells};
 
   PetscFunctionBegin;
-  ProbeSetLevel(probe, level);
-  PetscCall(ProbeResponse(probe, NULL, response));
   for (PetscInt c = 0; c < probe->numCells; c++) counts[0] += IsPositive(response[c]);
   PetscCall(ProbeReduce(probe, MPI_SUM, 2, counts));
   /* Half the cells are nudged, and small grids are mostly boundary. */
   *conducts = (PetscBool)(counts[0] > 0.05 * counts[1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where the nudged residual is as at the survey's level, so is the response, and the second residual is saved. */
+static PetscErrorCode RespondAt(Probe *probe, PetscReal level, Responses *responses)
+{
+  PetscReal counts[2] = {0, 0};
+
+  PetscFunctionBegin;
+  ProbeSetLevel(probe, level);
+  PetscCall(ProbeBeginResponse(probe, NULL));
+  for (PetscInt c = 0; responses->hasReference && c < probe->numCells; c++) {
+    if (!IsPositive(responses->reference[c])) continue;
+    counts[0]++;
+    counts[1] += !(PetscAbsReal(probe->nudgedResidual[c] - responses->nudged[c]) < leastChange * responses->reference[c]);
+  }
+  PetscCall(ProbeReduce(probe, MPI_SUM, 2, counts));
+  if (counts[1] < leastShare * counts[0]) PetscCall(PetscArraycpy(responses->response, responses->reference, probe->numCells));
+  else PetscCall(ProbeEndResponse(probe, NULL, responses->response));
+  PetscCall(Conducts(probe, responses->response, &responses->conducts));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Makes the last response the reference. */
+static PetscErrorCode Adopt(const Probe *probe, Responses *responses)
+{
+  PetscFunctionBegin;
+  responses->hasReference = responses->conducts;
+  PetscCall(PetscArraycpy(responses->reference, responses->response, probe->numCells));
+  PetscCall(PetscArraycpy(responses->nudged, probe->nudgedResidual, probe->numCells));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -61,25 +95,19 @@ static PetscErrorCode CompareResponses(const Probe *probe, const PetscReal befor
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-typedef struct {
-  PetscReal *reference, *response; /* by own cell: at the survey's level, and a step away */
-  PetscBool  hasReference, conducts;
-} Responses;
-
 /* Where kappa vanishes, cells conduct not at all or only through the nudge. From such a level the survey moves on by the step. */
 static PetscErrorCode TryStep(Probe *probe, PetscReal step, Responses *responses, Survey *survey)
 {
   PetscReal change = 0, beyond = 0;
 
   PetscFunctionBegin;
-  PetscCall(RespondAt(probe, survey->level + step, responses->response, &responses->conducts));
+  PetscCall(RespondAt(probe, survey->level + step, responses));
   if (!responses->conducts) PetscFunctionReturn(PETSC_SUCCESS);
   if (responses->hasReference) PetscCall(CompareResponses(probe, responses->reference, responses->response, &change));
   if (!responses->hasReference || change > steepChange) {
     survey->level += step;
-    responses->hasReference = PETSC_TRUE;
-    PetscCall(PetscArraycpy(responses->reference, responses->response, probe->numCells));
-    PetscCall(RespondAt(probe, survey->level + step / 4, responses->response, &responses->conducts));
+    PetscCall(Adopt(probe, responses));
+    PetscCall(RespondAt(probe, survey->level + step / 4, responses));
     PetscCall(CompareResponses(probe, responses->reference, responses->response, &beyond));
     if (beyond != 0) change = 4 * beyond;
   }
@@ -110,7 +138,7 @@ PetscErrorCode SurveyProgram(Probe *probe, Survey *survey)
 {
   Start     start;
   PetscReal scale, nudge;
-  Responses responses;
+  Responses responses = {0};
 
   PetscFunctionBegin;
   PetscCall(MeasureStart(probe, &start));
@@ -119,14 +147,15 @@ PetscErrorCode SurveyProgram(Probe *probe, Survey *survey)
   scale   = start.scale > 0 ? start.scale : 1;
   nudge   = 1e-3 * scale;
   *survey = (Survey){.level = start.mean};
-  PetscCall(PetscMalloc2(probe->numCells, &responses.reference, probe->numCells, &responses.response));
+  PetscCall(PetscMalloc3(probe->numCells, &responses.reference, probe->numCells, &responses.nudged, probe->numCells, &responses.response));
   ProbeNudgeHalf(probe, nudge);
-  PetscCall(RespondAt(probe, survey->level, responses.reference, &responses.hasReference));
+  PetscCall(RespondAt(probe, survey->level, &responses));
+  PetscCall(Adopt(probe, &responses));
   PetscCall(TryStep(probe, scale / 2, &responses, survey));
   /* The start may be saturated. And where it gives no scale, the law may be much wider than 1, or so narrow that kappa is lost. */
   if (!survey->found) PetscCall(TryStep(probe, -scale / 2, &responses, survey));
   if (!survey->found && start.scale == 0) PetscCall(TryStep(probe, responses.conducts ? 5e3 : -5e-3, &responses, survey));
   if (survey->found) PetscCall(ChooseRange(probe, &start, nudge, responses.reference, survey));
-  PetscCall(PetscFree2(responses.reference, responses.response));
+  PetscCall(PetscFree3(responses.reference, responses.nudged, responses.response));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
