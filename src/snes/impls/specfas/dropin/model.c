@@ -74,7 +74,8 @@ PetscErrorCode ModelSettleFixedCells(Model model, Vec x, Vec F, PetscBool *moved
   Vec       step;
 
   PetscFunctionBegin;
-  if (model->fixedScale) {
+  /* Without a coarse start, the jump that this leaves is worse than Newton's first step, which spreads it. */
+  if (model->route == ROUTE_RECOVERED) {
     PetscCall(VecDuplicate(x, &step));
     PetscCall(VecPointwiseMult(step, model->fixedScale, F));
     PetscCall(VecNorm(step, NORM_INFINITY, &distance));
