@@ -20,6 +20,7 @@ foreach(name PETSC_DIR PETSC_ARCH SLEPC_DIR)
     string(APPEND make_variables " '${name}=${${name}}'")
   endif()
 endforeach()
+string(REGEX MATCH "/petscdir/petsc64" debian_64 ${PETSC_PREFIX})
 set(test_environment
   "SPECFAS_BUILD=${PROJECT_BINARY_DIR}"
   "SPECFAS_DATA=${SPECFAS_DATA}"
@@ -28,6 +29,7 @@ set(test_environment
   "SPECFAS_HOST_FLAGS=${sanitizer_flags} ${PETSC_COMPILE_FLAGS} ${petsc_packages} ${PETSC_LINK_FLAGS}"
   "SPECFAS_SANITIZER_FLAGS=${sanitizer_flags}"
   "SPECFAS_MAKE_VARIABLES=${make_variables}"
+  "SPECFAS_DEBIAN_64=${debian_64}"
   "SPECFAS_CMAKE=${CMAKE_COMMAND}"
   "SPECFAS_TEST_TIMEOUT=${SPECFAS_TEST_TIMEOUT}"
   "MPIEXEC=${mpiexec}")

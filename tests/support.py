@@ -30,13 +30,15 @@ DEFAULT_ENVIRONMENT = {
     "OMPI_MCA_orte_execute_quiet": "1",
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
+    # The default partitioner of Debian's PETSc with 64-bit indices is a PT-Scotch with 32-bit ones, which crashes.
+    "PETSC_OPTIONS": "-petscpartitioner_type simple" if os.environ.get("SPECFAS_DEBIAN_64") else "",
 }
 if SANITIZER_FLAGS:
     # MPI never frees much of its memory, so leaks are left to -malloc_dump in an ordinary build. Arrays that PETSc pads or joins
     # would hide overruns.
     DEFAULT_ENVIRONMENT["ASAN_OPTIONS"] = "detect_leaks=0:exitcode=99"
     DEFAULT_ENVIRONMENT["UBSAN_OPTIONS"] = "print_stacktrace=1:exitcode=99"
-    DEFAULT_ENVIRONMENT["PETSC_OPTIONS"] = "-malloc_debug 0 -malloc_coalesce 0"
+    DEFAULT_ENVIRONMENT["PETSC_OPTIONS"] += " -malloc_debug 0 -malloc_coalesce 0"
 
 
 def binary(name):

@@ -41,6 +41,16 @@ static PetscErrorCode Start(int argc, char **argv, Run *run, int *status)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Some builds of PETSc list the unused options unasked. We have named the misspelt ones; after bad input the list would mislead. */
+static PetscErrorCode Finish(void)
+{
+  PetscBool      asked = PETSC_FALSE;
+  PetscErrorCode code  = PetscOptionsHasName(NULL, NULL, "-options_left", &asked);
+
+  if (!code && !asked) code = PetscOptionsSetValue(NULL, "-options_left", "0");
+  return code ? code : PetscFinalize();
+}
+
 /* No PetscCall() here: in main() it would abort on an error. */
 int main(int argc, char **argv)
 {
@@ -60,7 +70,7 @@ int main(int argc, char **argv)
       FailureReport();
       status = EXIT_BAD_INPUT;
     }
-    if (FailureShare(RunDestroy(&run)) || FailureShare(PetscFinalize())) {
+    if (FailureShare(RunDestroy(&run)) || FailureShare(Finish())) {
       FailureReport();
       status = EXIT_BAD_INPUT;
     }

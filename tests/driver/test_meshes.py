@@ -48,7 +48,7 @@ class SmallMeshes(Case):
     def test_bad_files(self):
         text = strip(4)
         files = {"absent.msh": ["No such file"], self.write("empty.msh", ""): ["empty"], self.write("cut.msh", text[:-40]): ["cut short"],
-                 self.write("prose.msh", "a mesh\n"): ["cannot read"], self.write("strip.stl", text): ["extension"],
+                 self.write("prose.msh", "a mesh\n"): ["cannot read"], self.write("strip.xyz", text): ["extension"],
                  self.write("line.msh", gmsh([(0, 0), (1, 0)], [(1, 1, (1, 2))])): ["dimension 1"]}
         self.refuse_each("-dirichlet_xmin 0", "dm_plex_filename", {name: [name, *phrases] for name, phrases in files.items()}, ranks=2)
 
