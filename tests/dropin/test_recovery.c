@@ -160,6 +160,10 @@ static PetscErrorCode TestLaws(void)
   PetscCall(TestRecovered("saturated start", (Host){.law = Loam, .start = 0, .bottom = 0.5, .top = -1}, -3, 3, 0.05));
   PetscCall(
       TestRecovered("total head", (Host){.law = Loam, .gravity = TOTAL_HEAD, .average = HARMONIC, .top = 0.8, .size = 48}, -1, 2, 0.25));
+  PetscCall(TestRecovered("a water table", (Host){.law = Loam, .gravity = TOTAL_HEAD, .start = 0.3, .bottom = 0.3, .top = 0.8, .size = 96},
+                          -1, 2, 0.25));
+  PetscCall(TestRecovered("a start far below the law's scale", (Host){.law = Exponential, .start = 0.01, .bottom = 0.01, .top = 0.02}, -5,
+                          5, 0.05));
   PetscCall(TestRecovered("Gardner's soil", (Host){.law = Gardner, .gravity = TOTAL_HEAD, .average = UPWIND, .top = 0.8, .size = 48}, -1, 2,
                           0.25));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -235,6 +239,7 @@ int main(int argc, char **argv)
   PetscCall(TestAlgebraic("gradient", (Host){.law = Constant, .start = 1, .gradientFactor = 1, .hasIdentityRows = PETSC_TRUE}, 5));
   PetscCall(TestAlgebraic("closed", (Host){.law = Constant, .isClosed = PETSC_TRUE}, 6));
   PetscCall(TestAlgebraic("law and gradient", (Host){.law = Exponential, .gradientFactor = 100}, 100));
+  PetscCall(TestAlgebraic("two materials", (Host){.law = Radiative, .upperLaw = Constant, .start = 1, .bottom = 1, .top = 1}, 100));
   PetscCall(TestLaterSolves());
   PetscCall(PetscFinalize());
   return 0;

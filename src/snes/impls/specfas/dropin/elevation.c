@@ -54,21 +54,24 @@ static PetscBool CellIsBracketed(const Findings *findings, const Reading *dry, c
 /* Moves a level away from the survey's until it brackets nearly every cell. */
 static PetscErrorCode FindLevel(const Findings *findings, PetscReal distance, Reading *dry, Reading *wet, PetscBool *found)
 {
-  Reading *reading = wet ? wet : dry;
+  const Survey *survey  = &findings->survey;
+  Reading      *reading = wet ? wet : dry;
 
   PetscFunctionBegin;
   *found = PETSC_FALSE;
   for (PetscInt attempt = 0; attempt < MAX_TRIES && !*found; attempt++) {
-    PetscReal counts[2] = {0, 0};
+    const PetscReal wanted    = survey->level + distance * PetscPowRealInt(4, attempt);
+    const PetscReal level     = survey->lowest > 0 ? PetscMax(wanted, survey->lowest) : wanted;
+    PetscReal       counts[2] = {0, 0};
 
-    PetscCall(Read(findings, findings->survey.level + distance * PetscPowRealInt(4, attempt), reading));
+    PetscCall(Read(findings, level, reading));
     for (PetscInt c = 0; c < findings->probe->numCells; c++) {
       counts[0] += IsFinite(dry->slope[c] + reading->slope[c]);
       counts[1] += CellIsBracketed(findings, dry, wet, c);
     }
     PetscCall(ProbeReduce(findings->probe, MPI_SUM, 2, counts));
-    if (counts[0] == 0) break;
-    *found = (PetscBool)(counts[1] >= 0.99 * counts[0]);
+    *found = (PetscBool)(counts[0] > 0 && counts[1] >= 0.99 * counts[0]);
+    if (counts[0] == 0 || level != wanted) break;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -43,7 +43,7 @@ PetscErrorCode RecoverLaw(const Findings *findings, const PetscReal elevation[],
 
 /* Splits what the couplings leave of the Jacobian's diagonal into leaks and the cell term. */
 PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, CellTerm *cellTerm);
-/* Takes the slopes from the SNES's present Jacobian. */
+/* Takes the slopes from the SNES's present Jacobian, in place. */
 PetscErrorCode CellTermRefresh(CellTerm *cellTerm, const Probe *probe, Vec rowScale);
 PetscErrorCode CellTermAttach(CellTerm *cellTerm, SpecFASProblem problem);
 PetscErrorCode CellTermDestroy(CellTerm *cellTerm);

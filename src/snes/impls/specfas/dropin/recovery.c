@@ -170,7 +170,6 @@ static PetscErrorCode RefreshCellTerm(Model model, Probe *probe)
   PetscCall(ProbeJacobianAtStart(probe));
   PetscCall(ReadFixedRows(model, probe));
   PetscCall(CellTermRefresh(cellTerm, probe, model->rowScale));
-  PetscCall(CellTermAttach(cellTerm, model->problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

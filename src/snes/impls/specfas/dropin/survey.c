@@ -126,7 +126,7 @@ static PetscErrorCode ChooseRange(const Probe *probe, const Start *start, PetscR
     if (IsPositive(response[c])) jump = PetscMax(jump, nudge * PetscAbsReal(probe->startResidual[c]) / response[c]);
   }
   PetscCall(ProbeReduce(probe, MPI_MAX, 1, &jump));
-  if (start->minimum > 0) survey->width = PetscMin(survey->width, start->scale);
+  if (start->minimum > 0) survey->width = PetscMin(survey->width, survey->level);
   reach           = PetscClipInterval(2 * jump, 100 * survey->width, 1e4 * survey->width) + 2 * (start->maximum - start->minimum);
   survey->highest = survey->level + reach;
   survey->lowest  = survey->level - reach;
@@ -153,7 +153,7 @@ PetscErrorCode SurveyProgram(Probe *probe, Survey *survey)
   PetscCall(Adopt(probe, &responses));
   PetscCall(TryStep(probe, scale / 2, &responses, survey));
   /* The start may be saturated. And where it gives no scale, the law may be much wider than 1, or so narrow that kappa is lost. */
-  if (!survey->found) PetscCall(TryStep(probe, -scale / 2, &responses, survey));
+  if (!survey->found) PetscCall(TryStep(probe, -(start.minimum > 0 ? start.mean : scale) / 2, &responses, survey));
   if (!survey->found && start.scale == 0) PetscCall(TryStep(probe, responses.conducts ? 5e3 : -5e-3, &responses, survey));
   if (survey->found) PetscCall(ChooseRange(probe, &start, nudge, responses.reference, survey));
   PetscCall(PetscFree3(responses.reference, responses.nudged, responses.response));

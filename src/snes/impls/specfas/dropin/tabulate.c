@@ -84,10 +84,10 @@ static PetscReal MeanScatter(const Table *table)
   return table->count > 2 ? sum / (PetscReal)table->count : PETSC_MAX_REAL;
 }
 
-/* Continues the slope beyond an end, across reach or until kappa has changed by e^10. */
+/* Continues the slope beyond an end, across reach or until kappa has changed by e^30. */
 static Sample Extrapolate(const Sample *end, PetscReal slope, PetscReal reach)
 {
-  const PetscReal distance = reach / PetscMax(1, PetscAbsReal(slope * reach) / 10);
+  const PetscReal distance = reach / PetscMax(1, PetscAbsReal(slope * reach) / 30);
 
   return (Sample){.head = end->head + distance, .logKappa = end->logKappa + slope * distance};
 }
@@ -96,7 +96,7 @@ static PetscErrorCode TableCreateLaw(Table *table, MPI_Comm comm, SpecFASLaw *la
 {
   const PetscInt  count   = table->count;
   Sample         *samples = table->samples;
-  const PetscReal reach   = samples[count - 1].head - samples[0].head;
+  const PetscReal reach   = 1e3 * (samples[count - 1].head - samples[0].head);
   PetscReal       heads[MAX_SAMPLES + 2], kappas[MAX_SAMPLES + 2];
 
   PetscFunctionBegin;
