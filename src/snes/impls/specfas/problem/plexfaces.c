@@ -74,7 +74,7 @@ typedef enum { CLAIM_STANDING, CLAIM_NUMBER, CLAIM_CHECK } ClaimRound;
 
 static PetscErrorCode RunClaims(SpecFASProblem problem, const Geometry *geometry, int usual, ClaimRound round, Sides *sides, Fault *fault)
 {
-  Claims claims;
+  Claims claims = {0};
 
   PetscFunctionBegin;
   for (PetscInt c = 0; c < problem->numCells && !FaultFound(fault); c++) {
