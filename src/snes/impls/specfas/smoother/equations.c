@@ -99,7 +99,7 @@ static PetscErrorCode SolveOuter(Smoother s, Vec r, Vec y)
 {
   const PetscBool  isModel = (PetscBool)(NeedsProblem(s) && s->model->route != ROUTE_DESCRIBED);
   const Mat        P = isModel ? s->model->matrix : s->outer->jacobian_pre, A = s->shift > 0 || NeedsProblem(s) ? P : s->outer->jacobian;
-  const PetscReal *kappa = s->level->discretization->hasConstantLaw ? NULL : s->level->discretization->kappa;
+  const Vec kappa = s->level->discretization->hasConstantLaw ? NULL : s->kappa;
 
   PetscFunctionBegin;
   if (kappa) PetscCall(ProblemSetState(s->level->problem, s->snes->vec_sol));
@@ -108,7 +108,9 @@ static PetscErrorCode SolveOuter(Smoother s, Vec r, Vec y)
   if (s->hasGuess) PetscCall(MatMult(A, s->before, y));
   if (s->hasGuess) PetscCall(VecAXPY(s->work, -1, y));
   PetscCall(Shift(s, P, 1));
-  PetscCall(KrylovSolve(s->krylov, A, P, kappa, s->tolerance, s->work, y, &s->linearReduction));
+  PetscCall(VecPlaceArray(s->kappa, s->level->discretization->kappa));
+PetscCall(KrylovSolve(s->krylov, A, P, kappa, s->tolerance, s->work, y, &s->linearReduction));
+PetscCall(VecResetArray(s->kappa));
   PetscCall(Shift(s, P, -1));
   if (s->hasGuess) PetscCall(VecAXPY(y, 1, s->before));
   s->hasGuess = PETSC_FALSE;

@@ -55,9 +55,10 @@ static PetscErrorCode MatMult_Scaled(Mat scaled, Vec x, Vec y)
 }
 
 /* Without gravity J diag(1 / kappa) hardly changes, so J diag(reference kappa / kappa) stays near the matrix of the set-up. */
-static PetscErrorCode UpdateScale(Krylov krylov, const PetscReal kappa[], PetscBool isNew)
+static PetscErrorCode UpdateScale(Krylov krylov, Vec kappa, PetscBool isNew)
 {
-  PetscReal *scale, *reference;
+  const PetscReal *now, *reference;
+PetscReal *scale;
   PetscInt   n;
 
   PetscFunctionBegin;
@@ -68,12 +69,14 @@ static PetscErrorCode UpdateScale(Krylov krylov, const PetscReal kappa[], PetscB
     PetscCall(MatCreateShell(PetscObjectComm((PetscObject)krylov->ksp), n, n, PETSC_DETERMINE, PETSC_DETERMINE, krylov, &krylov->scaled));
     PetscCall(MatShellSetOperation(krylov->scaled, MATOP_MULT, (void (*)(void))MatMult_Scaled));
   }
-  PetscCall(VecGetArray(krylov->reference, &reference));
+  if (isNew) PetscFunctionReturn(VecCopy(kappa, krylov->reference));
+  PetscCall(VecGetArrayRead(kappa, &now));
+  PetscCall(VecGetArrayRead(krylov->reference, &reference));
   PetscCall(VecGetArrayWrite(krylov->scale, &scale));
-  if (isNew) PetscCall(PetscArraycpy(reference, kappa, n));
-  for (PetscInt i = 0; !isNew && i < n; i++) scale[i] = kappa[i] > 0 && reference[i] > 0 ? reference[i] / kappa[i] : 1;
+  for (PetscInt i = 0; i < n; i++) scale[i] = now[i] > 0 && reference[i] > 0 ? reference[i] / now[i] : 1;
   PetscCall(VecRestoreArrayWrite(krylov->scale, &scale));
-  PetscCall(VecRestoreArray(krylov->reference, &reference));
+  PetscCall(VecRestoreArrayRead(krylov->reference, &reference));
+  PetscCall(VecRestoreArrayRead(kappa, &now));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -115,7 +118,7 @@ static PetscErrorCode Run(Krylov krylov, Vec b, PetscReal norm, Vec x, PetscInt 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveWithNewSetUp(Krylov krylov, const PetscReal kappa[], Vec b, PetscReal norm, Vec x, PetscReal *reduction)
+static PetscErrorCode SolveWithNewSetUp(Krylov krylov, Vec kappa, Vec b, PetscReal norm, Vec x, PetscReal *reduction)
 {
   PetscInt iterations = 0;
   PC       pc;
@@ -141,7 +144,7 @@ static PetscErrorCode SolveWithNewSetUp(Krylov krylov, const PetscReal kappa[], 
 }
 
 /* The old set-up gets as many iterations as a new one would cost in all. */
-static PetscErrorCode SolveWithOldSetUp(Krylov krylov, const PetscReal kappa[], PetscReal tolerance, Vec b, PetscReal norm, Vec x,
+static PetscErrorCode SolveWithOldSetUp(Krylov krylov, Vec kappa, PetscReal tolerance, Vec b, PetscReal norm, Vec x,
                                         PetscReal *reduction)
 {
   const PetscReal expected = -PetscLog10Real(PetscMax(tolerance, PETSC_MACHINE_EPSILON)) / krylov->rate;
@@ -162,7 +165,7 @@ static PetscErrorCode SolveWithOldSetUp(Krylov krylov, const PetscReal kappa[], 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode KrylovSolve(Krylov krylov, Mat matrix, Mat preconditioned, const PetscReal kappa[], PetscReal tolerance, Vec b, Vec x,
+PetscErrorCode KrylovSolve(Krylov krylov, Mat matrix, Mat preconditioned, Vec kappa, PetscReal tolerance, Vec b, Vec x,
                            PetscReal *reduction)
 {
   PetscReal    current, norm;

@@ -23,6 +23,6 @@ PetscErrorCode KrylovCreate(PetscObject owner, const Prefixes *prefixes, PetscIn
                             PetscBool mayReuse, Krylov *krylov);
 /* Solves to the given relative tolerance, unless the user has set one, and returns the *reduction of the residual: 1 or NaN on
    failure. If kappa is not NULL, the columns of the matrix are expected to vary like it from solve to solve. */
-PetscErrorCode KrylovSolve(Krylov krylov, Mat matrix, Mat preconditioned, const PetscReal kappa[], PetscReal tolerance, Vec b, Vec x,
+PetscErrorCode KrylovSolve(Krylov krylov, Mat matrix, Mat preconditioned, Vec kappa, PetscReal tolerance, Vec b, Vec x,
                            PetscReal *reduction);
 PetscErrorCode KrylovDestroy(Krylov *krylov);

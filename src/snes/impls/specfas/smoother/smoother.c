@@ -152,7 +152,10 @@ PetscErrorCode SmootherCreate(SNES outer, Model model, Level level, const Smooth
   if (level->depth || !options->tuned) {
     PetscCall(CreateMixedEquations(s));
     PetscCall(VecGetSize(s->reduction->rhs, &numRows));
-  } else s->r = outer->vec_func;
+  } else {
+ s->r = outer->vec_func;
+ PetscCall(VecCreateMPIWithArray(level->graph->comm, 1, level->numModes, PETSC_DETERMINE, NULL, &s->kappa));
+}
   if (level->depth) PetscCall(VecDuplicate(s->r, &s->start));
   PetscCall(VecDuplicate(s->r, &s->before));
   PetscCall(VecDuplicate(s->r, &s->work));
@@ -179,6 +182,7 @@ PetscErrorCode SmootherDestroy(Smoother *smoother)
     PetscCall(VecDestroy(&s->r));
   }
   PetscCall(VecDestroy(&s->b));
+PetscCall(VecDestroy(&s->kappa));
   PetscCall(VecDestroy(&s->start));
   PetscCall(VecDestroy(&s->before));
   PetscCall(VecDestroy(&s->work));

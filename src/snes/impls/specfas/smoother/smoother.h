@@ -35,7 +35,9 @@ struct _n_Smoother {
   Mat       jacobian;
   Vec       b;
   Assembly  mass; /* in the tuned upwind form: M, with ones for the pressures */
-  KSP       massKSP;
+  KSP massKSP;
+
+ Vec kappa; /* with the outer SNES's equations: a view of the problem's */
 
   /* The state, and r = A(x) - b. With the outer SNES's equations they are its own, as differencing needs, and b is in r. */
   Vec       x, r;
