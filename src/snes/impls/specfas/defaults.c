@@ -37,6 +37,16 @@ PetscInt SolverFactor(Solver solver, PetscInt depth)
   return LevelListGet(&solver->settings.factors, depth, PetscClipInterval(cells / TUNE(MINAGG, 64), 4, factor));
 }
 
+/* The largest square or cube that leaves METIS four clusters to an aggregate. */
+PetscInt SolverClusterSize(Solver solver, PetscInt depth)
+{
+  const PetscInt dim = solver->isThreeDimensional ? 3 : 2, most = SolverIsTuned(solver) ? SolverFactor(solver, depth) / TUNE(CPP, 4) : 1;
+  PetscInt       side = 1;
+
+  while (PetscPowInt(side + 1, dim) <= most) side++;
+  return PetscPowInt(side, dim);
+}
+
 PetscBool SolverWantsLevel(Solver solver, PetscInt depth)
 {
   if (solver->settings.levels) return (PetscBool)(depth < solver->settings.levels);
@@ -56,7 +66,7 @@ CoarsenOptions SolverCoarsenOptions(Solver solver, PetscInt depth)
   }
   options.pressureModes = LevelListGet(&settings->pressureModes, depth, options.pressureModes);
   options.fluxModes     = LevelListGet(&settings->fluxModes, depth, options.fluxModes);
-  options.exactTraces   = (PetscBool)(!tuned || depth > 0 || TUNE(EXACT, 0));
+  options.exactTraces   = (PetscBool)(!tuned || (depth > 0 && TUNE(EXACT, 1)));
   options.keepInterior  = (PetscBool)(!tuned || depth > 0);
   return options;
 }

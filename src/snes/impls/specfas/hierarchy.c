@@ -42,7 +42,8 @@ static PetscErrorCode AddLevel(Solver solver, PetscBool *added)
   PetscInt             numCells, numEigensolves = 0;
 
   PetscFunctionBegin;
-  if (!stage->aggregates) PetscCall(AggregatesCreate(stage->level, SolverFactor(solver, depth), SolverIsTuned(solver), &stage->aggregates));
+  if (!stage->aggregates)
+    PetscCall(AggregatesCreate(stage->level, SolverFactor(solver, depth), SolverClusterSize(solver, depth), &stage->aggregates));
   numCells = stage->aggregates->graph->numGlobalCells;
   *added   = (PetscBool)(numCells > 0 && numCells < stage->level->graph->numGlobalCells);
   if (!*added) PetscFunctionReturn(PETSC_SUCCESS);

@@ -80,6 +80,7 @@ PetscBool        SolverIsTuned(Solver solver);
 SNESSpecFASCycle SolverCycle(Solver solver);
 PetscInt         SolverMaxBacktracks(Solver solver);
 PetscInt         SolverFactor(Solver solver, PetscInt depth);
+PetscInt         SolverClusterSize(Solver solver, PetscInt depth);
 PetscBool        SolverWantsLevel(Solver solver, PetscInt depth);
 CoarsenOptions   SolverCoarsenOptions(Solver solver, PetscInt depth);
 SmootherOptions  SolverSmootherOptions(Solver solver, PetscInt depth);

@@ -2,7 +2,8 @@
 #include "algebra/skyline.h"
 
 /* Right-hand sides are solved this many at a time, so that a row of them stays in registers. */
-enum { PANEL = 8 };
+enum { PANEL = 4 };
+typedef PetscReal Row __attribute__((vector_size(PANEL * sizeof(PetscReal)), aligned(sizeof(PetscReal)), may_alias));
 
 PetscErrorCode SkylineSetSize(Skyline *skyline, PetscInt size)
 {
@@ -52,28 +53,38 @@ VECTORIZED void SkylineFactor(Skyline *skyline, PetscBool isLaplacian)
   }
 }
 
-static inline void Substitute(const Skyline *skyline, const PetscInt width, PetscReal x[])
+static void SubstituteVector(const Skyline *skyline, PetscReal x[])
 {
-  PetscReal row[PANEL];
-
-  for (PetscInt j = 0; j < skyline->size; j++) {
-    const PetscReal *column = skyline->values + skyline->start[j];
-
-    for (PetscInt r = 0; r < width; r++) row[r] = x[j * width + r];
-    for (PetscInt i = 1; i <= skyline->last[j] - j; i++) DenseAxpy(width, -column[i], row, x + (j + i) * width);
-  }
+  for (PetscInt j = 0; j < skyline->size; j++) DenseAxpy(skyline->last[j] - j, -x[j], skyline->values + skyline->start[j] + 1, x + j + 1);
   for (PetscInt j = skyline->size - 1; j >= 0; j--) {
     const PetscReal *column = skyline->values + skyline->start[j];
 
-    for (PetscInt r = 0; r < width; r++) row[r] = column[0] * x[j * width + r];
-    for (PetscInt i = skyline->last[j] - j; i >= 1; i--) DenseAxpy(width, -column[i], x + (j + i) * width, row);
-    for (PetscInt r = 0; r < width; r++) x[j * width + r] = row[r];
+    x[j] = column[0] * x[j] - DenseDot(skyline->last[j] - j, column + 1, x + j + 1);
   }
 }
 
-VECTORIZED static void SubstitutePanel(const Skyline *skyline, PetscReal x[])
+/* Compilers vectorize the wrong loop here unless they are given the type. The backward sum has two chains, to hide latency. */
+VECTORIZED static void SubstitutePanel(const Skyline *skyline, Row x[])
 {
-  Substitute(skyline, PANEL, x);
+  for (PetscInt j = 0; j < skyline->size; j++) {
+    const PetscReal *column = skyline->values + skyline->start[j];
+    const PetscInt   height = skyline->last[j] - j;
+    const Row        row    = x[j];
+
+    for (PetscInt i = 1; i <= height; i++) x[j + i] -= column[i] * row;
+  }
+  for (PetscInt j = skyline->size - 1; j >= 0; j--) {
+    const PetscReal *column = skyline->values + skyline->start[j];
+    PetscInt         i      = skyline->last[j] - j;
+    Row              even = column[0] * x[j], odd = {0};
+
+    for (; i > 1; i -= 2) {
+      even -= column[i] * x[j + i];
+      odd -= column[i - 1] * x[j + i - 1];
+    }
+    if (i) even -= column[1] * x[j + 1];
+    x[j] = even + odd;
+  }
 }
 
 PetscErrorCode SkylineSolve(Skyline *skyline, PetscInt m, PetscReal x[])
@@ -82,7 +93,7 @@ PetscErrorCode SkylineSolve(Skyline *skyline, PetscInt m, PetscReal x[])
 
   PetscFunctionBegin;
   if (m == 1) {
-    Substitute(skyline, 1, x);
+    SubstituteVector(skyline, x);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(BufferGetReals(&skyline->panelBuffer, skyline->size, PANEL, &panel));
@@ -92,7 +103,7 @@ PetscErrorCode SkylineSolve(Skyline *skyline, PetscInt m, PetscReal x[])
     for (PetscInt j = 0; j < skyline->size; j++) {
       for (PetscInt r = 0; r < PANEL; r++) panel[j * PANEL + r] = r < width ? x[j * m + first + r] : 0;
     }
-    SubstitutePanel(skyline, panel);
+    SubstitutePanel(skyline, (Row *)panel);
     for (PetscInt j = 0; j < skyline->size; j++) {
       for (PetscInt r = 0; r < width; r++) x[j * m + first + r] = panel[j * PANEL + r];
     }

@@ -1,129 +1,67 @@
-/* Groups cells into aggregates. */
+/* Groups cells into aggregates: first into clusters, which METIS then joins along the strong faces between them. */
 #include "coarsen/aggregates.h"
+#include "coarsen/clusters.h"
 #include "coarsen/network.h"
 
-/* Contraction stops when about this many vertices are left for each aggregate. */
-enum { VERTICES_PER_PART = 4 };
-
-/* The square root of each face's conductance, relative to the largest: a mild weight, which keeps aggregates compact. */
-static PetscErrorCode WeighFaces(Level level, float weight[])
+/* An edge weighs the square root of its faces' conductances: a mild weight, which keeps aggregates compact. */
+static PetscErrorCode NetworkCreateOfClusters(Level level, const PetscInt region[], const Clusters *clusters, Network *network)
 {
-  PetscReal *diagonal, least = PETSC_MAX_REAL;
+  const Graph graph = level->graph;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(level->numLocal - level->firstFaceFlux + 1, &diagonal));
-  PetscCall(LevelComputeFaceDiagonal(level, diagonal));
-  for (PetscInt f = 0; f < level->graph->firstBoundaryFace; f++) least = PetscMin(least, diagonal[LevelFaceStart(level, f)]);
-  for (PetscInt f = 0; f < level->graph->firstBoundaryFace; f++) {
-    const float relative = (float)(least / diagonal[LevelFaceStart(level, f)]);
+  PetscCall(NetworkCreate(clusters->count, clusters->numSurfaceHalves, network));
+  for (PetscInt v = 0; v < clusters->count; v++) {
+    NetworkBeginVertex(network, v);
+    network->size[v] = clusters->start[v + 1] - clusters->start[v];
+    for (PetscInt i = clusters->start[v]; i < clusters->start[v + 1]; i++) {
+      const PetscInt c = clusters->cells[i];
 
-    weight[f] = sqrtf(relative > 1e-30F ? relative : 1e-30F);
-  }
-  PetscCall(PetscFree(diagonal));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+      for (PetscInt k = graph->cellStart[c]; k < graph->cellStart[c + 1]; k++) {
+        const PetscInt half = graph->cellHalves[k], other = graph->halfCell[half ^ 1];
 
-/* One vertex for each cell with a face, and one edge for each pair of neighbors on this rank and in one region. */
-static PetscErrorCode NetworkCreateOfCells(Graph graph, const float faceWeight[], const PetscInt region[], PetscInt vertexOf[],
-                                           Network *network)
-{
-  PetscInt numVertices = 0, numEdges = 0;
-
-  PetscFunctionBegin;
-  for (PetscInt c = 0; c < graph->numCells; c++) vertexOf[c] = graph->cellStart[c + 1] > graph->cellStart[c] ? numVertices++ : -1;
-  PetscCall(NetworkCreate(numVertices, graph->cellStart[graph->numCells], network));
-  for (PetscInt c = 0; c < graph->numCells; c++) {
-    if (vertexOf[c] < 0) continue;
-    for (PetscInt k = graph->cellStart[c]; k < graph->cellStart[c + 1]; k++) {
-      const PetscInt half = graph->cellHalves[k], other = graph->halfCell[half ^ 1];
-
-      if (!GraphOwnsCell(graph, other) || (region && region[other] != region[c])) continue;
-      network->neighbor[numEdges] = vertexOf[other];
-      network->weight[numEdges++] = faceWeight[half / 2];
+        if (!MayJoin(graph, region, c, other) || clusters->ofCell[other] == v) continue;
+        NetworkAddEdge(network, v, clusters->ofCell[other], 1 / PetscSqrtReal(LevelResistance(level, half / 2)));
+      }
     }
-    network->size[vertexOf[c]]      = 1;
-    network->start[vertexOf[c] + 1] = numEdges;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Groupings applied one after another. */
-enum { MAX_ROUNDS = 32 };
-typedef struct {
-  PetscInt count, length[MAX_ROUNDS], *group[MAX_ROUNDS];
-} Rounds;
-
-/* A round of grouping, with NetworkMatch() or one of its like. */
-static PetscErrorCode Round(PetscErrorCode (*method)(const Network *, PetscInt, PetscInt[], PetscInt *), PetscInt parameter,
-                            Network *network, Rounds *rounds)
+static PetscErrorCode GroupCells(Level level, const PetscInt region[], PetscInt factor, PetscInt clusterSize, Aggregates aggregates)
 {
-  PetscInt *group, numGroups = 0;
+  Clusters  clusters = {.ofCell = aggregates->ofCell};
+  Network   network  = {0};
+  PetscInt *piece, *aggregate, numPieces = 0, numParts;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(network->numVertices, &group));
-  rounds->length[rounds->count]  = network->numVertices;
-  rounds->group[rounds->count++] = group;
-  PetscCall(method(network, parameter, group, &numGroups));
-  PetscCall(NetworkContract(network, group, numGroups));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Takes the cells from their first vertices to their last, and frees the rounds. */
-static PetscErrorCode ApplyRounds(Rounds *rounds, PetscInt numCells, PetscInt ofCell[])
-{
-  PetscFunctionBegin;
-  for (PetscInt r = rounds->count - 1; r > 0; r--) {
-    for (PetscInt v = 0; v < rounds->length[r - 1]; v++) rounds->group[r - 1][v] = rounds->group[r][rounds->group[r - 1][v]];
-    PetscCall(PetscFree(rounds->group[r]));
+  PetscCall(ClustersGrow(level->graph, region, clusterSize, &clusters));
+  PetscCall(NetworkCreateOfClusters(level, region, &clusters, &network));
+  PetscCall(PetscMalloc2(clusters.count, &piece, clusters.count, &aggregate));
+  numParts = (clusters.start[clusters.count] + factor / 2) / factor;
+  PetscCall(NetworkPartition(&network, PetscMin(numParts, clusters.count / 2), piece, &numPieces));
+  PetscCall(NetworkContract(&network, piece, numPieces));
+  PetscCall(NetworkAbsorb(&network, factor / 4 + 1, aggregate, &aggregates->count));
+  for (PetscInt c = 0; c < level->graph->numCells; c++) {
+    if (clusters.ofCell[c] >= 0) aggregates->ofCell[c] = aggregate[piece[clusters.ofCell[c]]];
   }
-  for (PetscInt c = 0; c < numCells; c++) {
-    if (ofCell[c] >= 0) ofCell[c] = rounds->group[0][ofCell[c]];
-  }
-  PetscCall(PetscFree(rounds->group[0]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode GroupCells(Graph graph, const float faceWeight[], const PetscInt region[], PetscInt factor, PetscBool contract,
-                                 Aggregates aggregates)
-{
-  Network  network = {0};
-  Rounds   rounds  = {0};
-  PetscInt numParts, before;
-
-  PetscFunctionBegin;
-  PetscCall(NetworkCreateOfCells(graph, faceWeight, region, aggregates->ofCell, &network));
-  numParts = (network.numVertices + factor / 2) / factor;
-  /* The first round always runs: with nothing to match, it merges the repeated edges that METIS does not accept. */
-  do {
-    before = network.numVertices;
-    PetscCall(Round(NetworkMatch, contract ? 3 * factor / (2 * VERTICES_PER_PART) : 0, &network, &rounds));
-  } while (2 * network.numVertices > 3 * VERTICES_PER_PART * numParts && 5 * network.numVertices < 4 * before &&
-           rounds.count < MAX_ROUNDS - 2);
-  PetscCall(Round(NetworkPartition, PetscMin(numParts, network.numVertices / 2), &network, &rounds));
-  PetscCall(Round(NetworkAbsorb, factor / 4 + 1, &network, &rounds));
-  aggregates->count = network.numVertices;
-  PetscCall(ApplyRounds(&rounds, graph->numCells, aggregates->ofCell));
+  PetscCall(PetscFree2(piece, aggregate));
+  PetscCall(PetscFree2(clusters.start, clusters.cells));
   PetscCall(NetworkDestroy(&network));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode AggregatesCreate(Level level, PetscInt factor, PetscBool contract, Aggregates *aggregates)
+PetscErrorCode AggregatesCreate(Level level, PetscInt factor, PetscInt clusterSize, Aggregates *aggregates)
 {
   const Graph graph = level->graph;
   Aggregates  a;
-  float      *faceWeight;
 
   PetscFunctionBegin;
   PetscCall(EventBegin(EVENT_AGGREGATE));
   PetscCall(PetscNew(&a));
   PetscCall(PetscMalloc1(graph->numCells + graph->numGhosts, &a->ofCell));
-  PetscCall(PetscMalloc1(graph->firstBoundaryFace, &faceWeight));
-  PetscCall(WeighFaces(level, faceWeight));
-  PetscCall(GroupCells(graph, faceWeight, LevelRegions(level), factor, contract, a));
+  PetscCall(GroupCells(level, LevelRegions(level), factor, clusterSize, a));
   /* An aggregate keeps to one region, unless regions are so scattered that it could not grow. */
-  if (LevelRegions(level) && a->count > 4 * graph->numCells / factor + 32)
-    PetscCall(GroupCells(graph, faceWeight, NULL, factor, contract, a));
-  PetscCall(PetscFree(faceWeight));
+  if (LevelRegions(level) && a->count > 4 * (graph->numCells / factor) + 32) PetscCall(GroupCells(level, NULL, factor, clusterSize, a));
   PetscCall(ListGroups(graph->numCells, a->ofCell, a->count, &a->cellStart, &a->cells));
   PetscCall(AggregatesBuildFaces(a, graph));
   *aggregates = a;

@@ -9,8 +9,7 @@ static PetscErrorCode SpacesCreate(Level fine, Aggregates aggregates, const Coar
   *spaces            = (Spaces){.fine = fine, .aggregates = aggregates, .options = options};
   spaces->numVectors = PetscMax(options->pressureModes, options->fluxModes) - 1;
   PetscCall(PatchCreate(fine, &spaces->patch));
-  PetscCall(PetscMalloc1(fine->numLocal - fine->firstFaceFlux + 1, &spaces->diagonal));
-  PetscCall(LevelComputeFaceDiagonal(fine, spaces->diagonal));
+
   PetscCall(PetscCalloc4(aggregates->count, &spaces->numModes, aggregates->count, &spaces->modes, numFaces, &spaces->length, numFaces + 1,
                          &spaces->recordStart));
   for (PetscInt a = 0; a < aggregates->count; a++) spaces->numModes[a] = 1;
@@ -33,7 +32,7 @@ static PetscErrorCode SpacesDestroy(Spaces *spaces)
   for (PetscInt a = 0; a < spaces->aggregates->count; a++) PetscCall(PetscFree(spaces->modes[a]));
   PetscCall(PetscFree4(spaces->numModes, spaces->modes, spaces->length, spaces->recordStart));
   PetscCall(PetscFree(spaces->records));
-  PetscCall(PetscFree(spaces->diagonal));
+
   PetscCall(PatchDestroy(&spaces->patch));
   PetscCall(BufferDestroy(&spaces->portHalves));
   PetscCall(BufferDestroy(&spaces->outflow));
@@ -111,6 +110,7 @@ PetscErrorCode LevelCoarsen(Level fine, Aggregates aggregates, const CoarsenOpti
   **transfer = (struct _n_Transfer){.fine = fine, .coarse = *coarse, .aggregates = aggregates};
   PetscCall(SpacesFillTraces(&spaces, *transfer));
   PetscCall(SpacesExtend(&spaces, *transfer));
+  PetscCall(LevelSumDiagonal(*coarse));
   PetscCall(SpacesDestroy(&spaces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -81,7 +81,7 @@ PetscErrorCode ExtendedSolve(Extended *extended, const PetscReal x[], PetscReal 
   }
   PetscCall(PatchSolve(spaces->patch, 1, stubs, extended->stubFlux, y, portPressure));
   for (PetscInt i = 0, row = 0; i < stubs.count; row += LevelNumFaceModes(spaces->fine, stubs.halves[i++] / 2)) {
-    const PetscReal resistance = spaces->diagonal[LevelFaceStart(spaces->fine, stubs.halves[i] / 2)] / 2;
+    const PetscReal resistance = LevelResistance(spaces->fine, stubs.halves[i] / 2) / 2;
 
     stub[i] = StubOne(extended, i) * (portPressure[row] - resistance * extended->stubFlux[row]);
   }

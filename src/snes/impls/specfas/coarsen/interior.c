@@ -54,7 +54,7 @@ static void FillRows(Fluxes *fluxes, const Cell *coarse, Block modes)
 }
 
 /* From the last cell to the second, each passes its excess outflow to the best-connected cell that comes before it. */
-static void MendDivergence(const Fluxes *fluxes, const PetscReal diagonal[], const Cell *coarse, Block modes, PetscReal excess[])
+static void MendDivergence(const Fluxes *fluxes, const Cell *coarse, Block modes, PetscReal excess[])
 {
   const Level    fine  = fluxes->fine;
   const Patch    patch = fluxes->patch;
@@ -73,7 +73,7 @@ static void MendDivergence(const Fluxes *fluxes, const PetscReal diagonal[], con
 
       DenseAxpy(n, sign, row, excess);
       if (!PatchHasCell(patch, other) || patch->firstRow[other] > patch->firstRow[c]) continue;
-      if (way < 0 || diagonal[LevelFaceStart(fine, half / 2)] < diagonal[LevelFaceStart(fine, way / 2)]) way = half;
+      if (way < 0 || LevelResistance(fine, half / 2) < LevelResistance(fine, way / 2)) way = half;
     }
     DenseAxpy(n, -HalfSign(way), excess, fluxes->interior.values + fluxes->faceRow[way / 2] * n);
   }
@@ -120,7 +120,7 @@ PetscErrorCode SpacesKeepInterior(Spaces *spaces, Transfer transfer, PetscInt a,
   for (PetscInt i = 0, row = 0; i < ports.count; row += LevelNumFaceModes(spaces->fine, ports.halves[i++] / 2))
     fluxes.faceRow[ports.halves[i] / 2] = -1 - row;
   FillRows(&fluxes, coarse, modes);
-  MendDivergence(&fluxes, spaces->diagonal, coarse, modes, work);
+  MendDivergence(&fluxes, coarse, modes, work);
   AddCellProducts(&fluxes, work, mass);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

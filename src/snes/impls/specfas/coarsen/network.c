@@ -1,23 +1,21 @@
 #include <metis.h>
 #include "coarsen/network.h"
 
-/* An edge displaces an earlier one only if it is this much heavier, so that a regular grid contracts to boxes. */
-static const float decisive = 1.45F;
-
 PetscErrorCode NetworkCreate(PetscInt numVertices, PetscInt maxEdges, Network *network)
 {
   PetscFunctionBegin;
   network->numVertices = numVertices;
-  PetscCall(PetscMalloc4(numVertices + 1, &network->start, maxEdges, &network->neighbor, maxEdges, &network->weight, numVertices,
-                         &network->size));
+  PetscCall(PetscMalloc5(numVertices, &network->slot, numVertices + 1, &network->start, maxEdges, &network->neighbor, maxEdges,
+                         &network->weight, numVertices, &network->size));
   network->start[0] = 0;
+  for (PetscInt v = 0; v < numVertices; v++) network->slot[v] = -1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode NetworkDestroy(Network *network)
 {
   PetscFunctionBegin;
-  PetscCall(PetscFree4(network->start, network->neighbor, network->weight, network->size));
+  PetscCall(PetscFree5(network->slot, network->start, network->neighbor, network->weight, network->size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -36,44 +34,6 @@ PetscErrorCode ListGroups(PetscInt n, const PetscInt group[], PetscInt numGroups
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode NetworkMatch(const Network *network, PetscInt maxSize, PetscInt group[], PetscInt *numGroups)
-{
-  PetscInt *groupSize, count = 0;
-
-  PetscFunctionBegin;
-  PetscCall(PetscMalloc1(network->numVertices, &groupSize));
-  for (PetscInt v = 0; v < network->numVertices; v++) group[v] = -1;
-  for (PetscInt v = 0; v < network->numVertices; v++) {
-    const PetscInt room = maxSize - network->size[v];
-    PetscInt       mate = -1, host = -1;
-    float          mateWeight = 0, hostWeight = 0;
-
-    if (group[v] >= 0) continue;
-    for (PetscInt e = network->start[v]; e < network->start[v + 1]; e++) {
-      const PetscInt w = network->neighbor[e];
-
-      if (group[w] < 0 && network->weight[e] > decisive * mateWeight && network->size[w] <= room) {
-        mate       = w;
-        mateWeight = network->weight[e];
-      } else if (group[w] >= 0 && network->weight[e] > hostWeight && groupSize[group[w]] <= room) {
-        host       = group[w];
-        hostWeight = network->weight[e];
-      }
-    }
-    if (host >= 0 && hostWeight > 4 * mateWeight) {
-      group[v] = host;
-      groupSize[host] += network->size[v];
-      continue;
-    }
-    groupSize[count] = network->size[v] + (mate >= 0 ? network->size[mate] : 0);
-    if (mate >= 0) group[mate] = count;
-    group[v] = count++;
-  }
-  *numGroups = count;
-  PetscCall(PetscFree(groupSize));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* METIS sums its integer weights, so they are scaled to a typical 16 and capped. */
 static void ConvertWeights(const Network *network, idx_t weight[])
 {
@@ -81,7 +41,7 @@ static void ConvertWeights(const Network *network, idx_t weight[])
   const double   cap      = PetscMin(4096.0, 1e9 / (double)numEdges);
   double         logSum   = 0, scale;
 
-  for (PetscInt e = 0; e < numEdges; e++) logSum += logf(network->weight[e]);
+  for (PetscInt e = 0; e < numEdges; e++) logSum += PetscLogReal(network->weight[e]);
   scale = 16 / exp(logSum / (double)numEdges);
   for (PetscInt e = 0; e < numEdges; e++) weight[e] = (idx_t)PetscMax(1, PetscMin(cap, scale * network->weight[e] + 0.5));
 }
@@ -151,7 +111,7 @@ PetscErrorCode NetworkAbsorb(const Network *network, PetscInt minSize, PetscInt 
     if (network->size[v] >= minSize) group[v] = (*numGroups)++;
   }
   for (PetscInt v = 0; v < network->numVertices; v++) {
-    float strongest = 0;
+    PetscReal strongest = 0;
 
     if (network->size[v] >= minSize) continue;
     for (PetscInt e = network->start[v]; e < network->start[v + 1]; e++) {
@@ -167,36 +127,21 @@ PetscErrorCode NetworkAbsorb(const Network *network, PetscInt minSize, PetscInt 
 PetscErrorCode NetworkContract(Network *network, const PetscInt group[], PetscInt numGroups)
 {
   Network   coarse = {0};
-  PetscInt *start = NULL, *members = NULL, *slot, numEdges = 0;
+  PetscInt *start = NULL, *members = NULL;
 
   PetscFunctionBegin;
   PetscCall(ListGroups(network->numVertices, group, numGroups, &start, &members));
   PetscCall(NetworkCreate(numGroups, network->start[network->numVertices], &coarse));
-  PetscCall(PetscMalloc1(numGroups, &slot));
-  for (PetscInt g = 0; g < numGroups; g++) slot[g] = -1;
   for (PetscInt g = 0; g < numGroups; g++) {
-    const PetscInt firstEdge = numEdges;
-
-    coarse.size[g] = 0;
+    NetworkBeginVertex(&coarse, g);
     for (PetscInt k = start[g]; k < start[g + 1]; k++) {
       const PetscInt v = members[k];
 
       coarse.size[g] += network->size[v];
-      for (PetscInt e = network->start[v]; e < network->start[v + 1]; e++) {
-        const PetscInt other = group[network->neighbor[e]];
-
-        if (other == g) continue;
-        if (slot[other] < firstEdge) {
-          slot[other]               = numEdges;
-          coarse.neighbor[numEdges] = other;
-          coarse.weight[numEdges++] = 0;
-        }
-        coarse.weight[slot[other]] += network->weight[e];
-      }
+      for (PetscInt e = network->start[v]; e < network->start[v + 1]; e++)
+        NetworkAddEdge(&coarse, g, group[network->neighbor[e]], network->weight[e]);
     }
-    coarse.start[g + 1] = numEdges;
   }
-  PetscCall(PetscFree(slot));
   PetscCall(PetscFree2(start, members));
   PetscCall(NetworkDestroy(network));
   *network = coarse;

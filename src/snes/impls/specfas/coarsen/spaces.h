@@ -17,8 +17,8 @@ typedef struct {
   Aggregates            aggregates;
   const CoarsenOptions *options;
   Patch                 patch;
-  PetscReal            *diagonal;   /* of the fine M, by face mode */
-  PetscInt              numVectors; /* the most eigenvectors, besides the constant, that an aggregate seeks */
+
+  PetscInt numVectors; /* the most eigenvectors, besides the constant, that an aggregate seeks */
 
   PetscInt   *numModes;             /* by aggregate */
   PetscReal **modes;                /* by aggregate: its further modes, one a row, over the modes of its cells in their order */

@@ -21,7 +21,7 @@ static void MeasureDiagonal(const Spaces *spaces, PetscInt a, PetscReal *mean, P
     PetscReal      entry = 0;
 
     for (PetscInt k = fine->graph->cellStart[c]; k < fine->graph->cellStart[c + 1]; k++)
-      entry += 1 / spaces->diagonal[LevelFaceStart(fine, fine->graph->cellHalves[k] / 2)];
+      entry += 1 / LevelResistance(fine, fine->graph->cellHalves[k] / 2);
     entry /= PetscSqr(LevelOne(fine, c));
     *mean += entry / (PetscReal)(aggregates->cellStart[a + 1] - aggregates->cellStart[a]);
     *least = PetscMin(*least, entry);

@@ -39,7 +39,7 @@ static void SumFunctional(const Spaces *spaces, PetscInt F, PetscReal s[], Petsc
 
     for (PetscInt j = 0; j < LevelNumFaceModes(spaces->fine, f); j++, i++) {
       s[i] = j ? 0 : 1;
-      if (conductance) conductance[i] = s[i] / spaces->diagonal[LevelFaceStart(spaces->fine, f)];
+      if (conductance) conductance[i] = s[i] / LevelResistance(spaces->fine, f);
     }
   }
 }

@@ -17,7 +17,7 @@ typedef struct {
   size_t    *matrixStart;  /* by cell */
   size_t    *unknownStart; /* by cell */
   PetscReal *matrices, *unknowns;
-  PetscReal *diagonal; /* of M, by face mode */
+
 } Hybrid;
 
 static PetscInt NumUnknowns(const Cell *cell)
@@ -100,9 +100,9 @@ static PetscErrorCode Assemble(Reduction reduction)
 
 /* The share that a cell has in a flux, when its right-hand side is split and when its copies are averaged. Shares follow the
    resistances; with equal ones an inexact solve would magnify its error by the contrast. */
-static PetscReal Share(const Hybrid *hybrid, Level level, const Cell *cell, PetscInt i)
+static PetscReal Share(Level level, const Cell *cell, PetscInt i)
 {
-  return i < cell->numFaceFluxes ? cell->mass[i * cell->numFluxes + i] / hybrid->diagonal[cell->index[i] - level->firstFaceFlux] : 1;
+  return i < cell->numFaceFluxes ? cell->mass[i * cell->numFluxes + i] / LevelDiagonal(level, cell->index[i] - level->firstFaceFlux) : 1;
 }
 
 /* The system's rows on a rank are its inner faces' multipliers, and then its cells' means if they stay. */
@@ -121,7 +121,7 @@ static PetscErrorCode Reduce(Reduction reduction, Vec r)
     const PetscInt n = NumUnknowns(cell), firstMultiplier = n - cell->numFaceFluxes;
     PetscReal     *x = hybrid->unknowns + hybrid->unknownStart[c];
 
-    for (PetscInt i = 0; i < cell->numFluxes; i++) x[i] = Share(hybrid, level, cell, i) * in[cell->index[i]];
+    for (PetscInt i = 0; i < cell->numFluxes; i++) x[i] = Share(level, cell, i) * in[cell->index[i]];
     for (PetscInt k = 0; k < cell->numModes; k++) x[ModePlace(cell, k)] = ModeScale(level, c, k) * in[cell->firstMode + k];
     for (PetscInt i = firstMultiplier; i < n; i++) x[i] = 0;
     DenseCondenseRHS(n, firstMultiplier - hybrid->numKept, hybrid->matrices + hybrid->matrixStart[c], 1, x);
@@ -155,7 +155,7 @@ static PetscErrorCode Expand(Reduction reduction, PETSC_UNUSED Vec r, Vec result
     for (PetscInt i = 0; i < cell->numFaceFluxes; i++) x[firstMultiplier + i] = in[cell->index[i]];
     if (hybrid->numKept) x[ModePlace(cell, 0)] = solution[NumInnerModes(level) + c];
     DenseExpand(n, firstMultiplier - hybrid->numKept, hybrid->matrices + hybrid->matrixStart[c], 1, x);
-    for (PetscInt i = 0; i < cell->numFluxes; i++) out[cell->index[i]] += Share(hybrid, level, cell, i) * x[i];
+    for (PetscInt i = 0; i < cell->numFluxes; i++) out[cell->index[i]] += Share(level, cell, i) * x[i];
     for (PetscInt k = 0; k < cell->numModes; k++) out[cell->firstMode + k] = ModeScale(level, c, k) * x[ModePlace(cell, k)];
   }
   PetscCall(VecRestoreArrayRead(reduction->solution, &solution));
@@ -169,7 +169,7 @@ static PetscErrorCode Destroy(Reduction reduction)
 
   PetscFunctionBegin;
   PetscCall(PetscFree5(hybrid->faceRow, hybrid->cellRow, hybrid->rows, hybrid->matrixStart, hybrid->unknownStart));
-  PetscCall(PetscFree3(hybrid->matrices, hybrid->unknowns, hybrid->diagonal));
+  PetscCall(PetscFree2(hybrid->matrices, hybrid->unknowns));
   PetscCall(PetscFree(hybrid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -200,9 +200,7 @@ PetscErrorCode ReductionSetUpHybrid(Reduction reduction, PetscInt *numRows)
   }
   PetscCall(FaceSFShareInts(level->fluxSF, hybrid->faceRow));
   PetscCall(GraphUpdateGhostInts(graph, hybrid->cellRow));
-  PetscCall(PetscCalloc3(hybrid->matrixStart[n], &hybrid->matrices, hybrid->unknownStart[n], &hybrid->unknowns, numFaceModes + 1,
-                         &hybrid->diagonal));
-  PetscCall(LevelComputeFaceDiagonal(level, hybrid->diagonal));
+  PetscCall(PetscCalloc2(hybrid->matrixStart[n], &hybrid->matrices, hybrid->unknownStart[n], &hybrid->unknowns));
   reduction->data     = hybrid;
   reduction->assemble = Assemble;
   reduction->reduce   = Reduce;

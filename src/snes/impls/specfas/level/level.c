@@ -107,6 +107,7 @@ PetscErrorCode LevelDestroy(Level *level)
   PetscCall(PetscFree(l->faceStart));
   PetscCall(PetscFree(l->region));
   PetscCall(PetscFree(l->mass));
+  PetscCall(PetscFree(l->diagonal));
   PetscCall(PetscFree(l->diagonalMass));
   PetscCall(PetscFree(l->load));
   PetscCall(PetscSFDestroy(&l->fluxSF));
@@ -147,16 +148,13 @@ const Cell *LevelGetCell(Level level, PetscInt c)
   return cell;
 }
 
-PetscErrorCode LevelComputeFaceDiagonal(Level level, PetscReal diagonal[])
+PetscErrorCode LevelSumDiagonal(Level level)
 {
-  PetscFunctionBegin;
-  if (!level->depth) {
-    const PetscReal *resistance = level->discretization->resistance;
+  PetscReal *diagonal;
 
-    for (PetscInt f = 0; f < level->graph->numFaces; f++) diagonal[f] = resistance[2 * f] + resistance[2 * f + 1];
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  PetscCall(PetscArrayzero(diagonal, level->numLocal - level->firstFaceFlux));
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc1(level->numLocal - level->firstFaceFlux, &diagonal));
+  level->diagonal = diagonal;
   for (PetscInt c = 0; c < level->graph->numCells; c++) {
     const Cell *cell = LevelGetCell(level, c);
 

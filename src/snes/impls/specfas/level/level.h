@@ -39,6 +39,7 @@ struct _n_Level {
   PetscInt  *faceStart;      /* by face, and one more */
   PetscReal *one;            /* by own cell: the first mode's coefficient in the constant 1 */
   PetscInt  *representative; /* by own cell: the cell of the finest level whose law it follows */
+  PetscReal *diagonal;       /* of M, by face mode */
   size_t    *massStart;
   PetscReal *mass;
   PetscInt  *region;  /* by own cell; also NULL if the problem has no regions */
@@ -69,8 +70,8 @@ PetscErrorCode LevelCreateCoarse(Level finer, Graph graph, PetscInt modeStart[],
 PetscErrorCode LevelDestroy(Level *level);
 
 const Cell *LevelGetCell(Level level, PetscInt c);
-/* M's diagonal, by entry of a local array from firstFaceFlux on. */
-PetscErrorCode LevelComputeFaceDiagonal(Level level, PetscReal diagonal[]);
+/* Sums the diagonal of a coarse level, once its cells' matrices are filled. */
+PetscErrorCode LevelSumDiagonal(Level level);
 /* The cell term of cell c at its mean pressure p. */
 PetscErrorCode LevelEvaluateTerm(Level level, PetscInt c, PetscReal p, PetscReal *value, PetscReal *slope);
 
@@ -99,6 +100,18 @@ static inline PetscInt LevelFaceStart(Level level, PetscInt f)
 static inline PetscInt LevelNumFaceModes(Level level, PetscInt f)
 {
   return LevelFaceStart(level, f + 1) - LevelFaceStart(level, f);
+}
+
+/* M's diagonal entry for a face mode, and for the first mode of a face. */
+static inline PetscReal LevelDiagonal(Level level, PetscInt mode)
+{
+  return level->depth ? level->diagonal[mode]
+                      : level->discretization->resistance[2 * mode] + level->discretization->resistance[2 * mode + 1];
+}
+
+static inline PetscReal LevelResistance(Level level, PetscInt f)
+{
+  return LevelDiagonal(level, LevelFaceStart(level, f));
 }
 
 /* Where the bubble of cell c's mode k > 0 is in a local array. */
