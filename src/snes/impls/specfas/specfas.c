@@ -40,7 +40,9 @@ static PetscErrorCode SNESSetUp_SpecFAS(SNES snes)
   PetscCall(ModelSetUp(solver->model, snes));
   PetscCall(VecDestroyVecs(snes->nwork, &snes->work));
   PetscCall(VecDuplicateVecs(snes->vec_func, snes->nwork = 3, &snes->work));
+  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
   PetscCall(HierarchyUpdate(solver));
+  PetscCall(PetscFPTrapPop());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -86,11 +88,13 @@ static PetscErrorCode SNESSolve_SpecFAS(SNES snes)
   SNESCheckFunctionDomainError(snes, norm);
   if (SolverIsTuned(solver)) PetscCall(SolverFinishIteration(solver, 0, 0, norm));
   if (!snes->reason) {
+    PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* trial states may overflow, and are then backed away from */
     PetscCall(ModelUpdate(solver->model, snes, snes->vec_sol, snes->vec_func, &solver->numLinearizations));
     PetscCall(HierarchyUpdate(solver));
     for (PetscInt l = 0; l < solver->numLevels; l++)
       solver->stages[l].smoother->slopes = solver->settings.linearization == SNES_SPECFAS_NEWTON ? SLOPES_ALL : SLOPES_NONE;
     PetscCall(SolverIsTuned(solver) ? SolveTuned(solver) : SolvePaper(solver));
+    PetscCall(PetscFPTrapPop());
   }
   solver->numEigensolves    = solver->numNewEigensolves;
   solver->numNewEigensolves = 0;

@@ -64,12 +64,15 @@ PetscErrorCode CycleCorrect(Solver solver, PetscInt l) // NOLINT(misc-no-recursi
 {
   const Smoother below  = solver->stages[l + 1].smoother;
   const PetscInt visits = SolverCycle(solver) == SNES_SPECFAS_CYCLE_W && l + 2 < solver->numLevels ? 2 : 1;
+  PetscReal      firstNorm;
 
   PetscFunctionBegin;
   PetscCall(CycleDescend(solver, l));
   PetscCall(CycleMonitor(solver, l + 1, "restricted"));
+  firstNorm = below->norm;
   for (PetscInt i = 0; i < visits; i++) PetscCall(Cycle(solver, l + 1));
-  if (SolverIsTuned(solver) ? !SmootherHasFailed(below) : !PetscIsInfOrNanReal(below->norm)) PetscCall(CycleAscend(solver, l));
+  /* The paper takes every correction. One from a solve that raised its own residual is noise, and makes the count a lottery. */
+  if (SolverIsTuned(solver) ? !SmootherHasFailed(below) : below->norm <= firstNorm) PetscCall(CycleAscend(solver, l));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,7 +103,8 @@ PetscErrorCode CycleStart(Solver solver, PetscBool *started)
   }
   for (PetscInt l = solver->numLevels - 1; l > 0; l--) {
     PetscCall(SolveLevel(solver, l, reference[l]));
-    *started = SolverIsTuned(solver) ? HasConverged(solver->stages[l].smoother) : (PetscBool)!SmootherHasFailed(solver->stages[l].smoother);
+    *started =
+        SolverIsTuned(solver) ? HasConverged(solver->stages[l].smoother) : (PetscBool)(solver->stages[l].smoother->norm < reference[l]);
     if (*started) PetscCall(CycleAscendFromStart(solver, l - 1));
     /* What is left after a good start is local, and over short distances diffusion outweighs gravity. */
     if (*started && l > 1) solver->stages[l - 1].smoother->height = 0;

@@ -21,7 +21,7 @@ typedef struct {
   PetscReal rate;       /* by which the last step cut the residual */
   PetscBool hasCoarseData, mayCorrect;
 
-  PetscInt  tactic, strikes;
+  PetscInt  tactic, furthestTactic, strikes;
   PetscReal lowestNorm; /* under this tactic */
   PetscReal roundNorm;  /* the best when the first tactic was last taken up */
   PetscBool improved, gaveUp;

@@ -57,7 +57,8 @@ static PetscErrorCode Survey(Run *run)
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, maxima, NUM_MAXIMA, MPIU_REAL, MPI_MAX, d->graph->comm));
   run->kappaFloor = maxima[HAS_ZERO] * (maxima[KAPPA] > 0 ? maxima[KAPPA] : 1);
-  run->height     = PetscMax(maxima[TOP] + maxima[DEPTH], 0);
+  /* A Picard step knows nothing of kappa's slope, so it cannot be read as a step in kappa. */
+  run->height = run->solver->settings.linearization == SNES_SPECFAS_NEWTON ? PetscMax(maxima[TOP] + maxima[DEPTH], 0) : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

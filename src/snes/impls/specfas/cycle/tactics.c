@@ -27,7 +27,15 @@ static const Tactic tactics[] = {
      .afresh   = PETSC_TRUE,
      .shift    = 1,
      .patience = 30},
+    /* Free of the model, in case that is what misleads. */
+    {.name     = "trying plain Newton with backtracking from the initial guess",
+     .slopes   = SLOPES_ALL,
+     .monotone = PETSC_TRUE,
+     .afresh   = PETSC_TRUE,
+     .patience = 50},
 };
+
+enum { NUM_TACTICS = PETSC_STATIC_ARRAY_LENGTH(tactics) };
 
 PetscErrorCode RunKeep(Run *run, Iterate *iterate)
 {
@@ -99,7 +107,11 @@ static PetscErrorCode NextTactic(Run *run)
   run->strikes    = 0;
   run->rate       = 1;
   run->lowestNorm = PETSC_MAX_REAL;
-  if (++run->tactic == (PetscInt)PETSC_STATIC_ARRAY_LENGTH(tactics)) {
+  /* A fresh start would only repeat itself. */
+  if (++run->tactic > run->furthestTactic) run->furthestTactic = run->tactic;
+  else if (tactics[run->tactic].afresh) run->tactic = run->furthestTactic + (run->furthestTactic < NUM_TACTICS);
+  run->furthestTactic = PetscMax(run->furthestTactic, run->tactic);
+  if (run->tactic == NUM_TACTICS) {
     run->tactic    = 0;
     run->gaveUp    = (PetscBool)(run->best.norm > 0.5 * run->roundNorm);
     run->roundNorm = run->best.norm;
@@ -114,10 +126,11 @@ static PetscErrorCode NextTactic(Run *run)
 
 PetscErrorCode RunStep(Run *run)
 {
-  const Smoother  fine   = run->fine;
-  const Tactic   *tactic = &tactics[run->tactic];
-  const PetscReal before = fine->norm;
-  const PetscBool hasLaw = (PetscBool)!fine->level->discretization->hasConstantLaw;
+  const Smoother  fine     = run->fine;
+  const Tactic   *tactic   = &tactics[run->tactic];
+  const PetscReal before   = fine->norm;
+  const PetscInt  patience = tactic->patience * (run->solver->settings.linearization == SNES_SPECFAS_PICARD ? 4 : 1); /* it oscillates */
+  const PetscBool hasLaw   = (PetscBool)!fine->level->discretization->hasConstantLaw;
 
   PetscFunctionBegin;
   fine->limited  = (PetscBool)(tactic->limited && hasLaw);
@@ -137,7 +150,7 @@ PetscErrorCode RunStep(Run *run)
   }
   /* No tactic gets below rounding. */
   if (run->strikes > 1 && !run->tactic && fine->stepNorm < 1e3 * PETSC_MACHINE_EPSILON * fine->snes->xnorm) run->gaveUp = PETSC_TRUE;
-  else if (run->strikes >= tactic->patience || SmootherHasFailed(fine) || (fine->linearReduction > 0.2 && run->rate > 0.9))
+  else if (run->strikes >= patience || SmootherHasFailed(fine) || (fine->linearReduction > 0.2 && run->rate > 0.9))
     PetscCall(NextTactic(run));
   else if (run->tactic && fine->norm < 0.1 * run->roundNorm && fine->norm == run->best.norm && fine->change < 1.5) {
     /* The rescue is over, and the other tactics would converge only slowly. */

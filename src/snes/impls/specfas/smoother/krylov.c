@@ -58,8 +58,8 @@ static PetscErrorCode MatMult_Scaled(Mat scaled, Vec x, Vec y)
 static PetscErrorCode UpdateScale(Krylov krylov, Vec kappa, PetscBool isNew)
 {
   const PetscReal *now, *reference;
-PetscReal *scale;
-  PetscInt   n;
+  PetscReal       *scale;
+  PetscInt         n;
 
   PetscFunctionBegin;
   PetscCall(VecGetLocalSize(krylov->work, &n));
@@ -81,7 +81,7 @@ PetscReal *scale;
 }
 
 /* hypre does not recover from a matrix with a NaN, an infinity or a zero on the diagonal. */
-static PetscErrorCode IsFitForSetUp(Krylov krylov, PetscBool *fit)
+static PetscErrorCode IsFitForSetUp(Krylov krylov, Vec ones, PetscBool *fit)
 {
   PetscReal norm, least = 1;
   PetscBool isMultigrid;
@@ -90,7 +90,9 @@ static PetscErrorCode IsFitForSetUp(Krylov krylov, PetscBool *fit)
   PetscFunctionBegin;
   PetscCall(KSPGetPC(krylov->ksp, &pc));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &isMultigrid, PCHYPRE, PCGAMG, PCTELESCOPE, ""));
-  PetscCall(MatNorm(krylov->preconditioned, NORM_FROBENIUS, &norm));
+  PetscCall(VecSet(ones, 1));
+  PetscCall(MatMult(krylov->preconditioned, ones, krylov->work));
+  PetscCall(VecNorm(krylov->work, NORM_1, &norm));
   if (isMultigrid) {
     PetscCall(MatGetDiagonal(krylov->preconditioned, krylov->work));
     PetscCall(VecAbs(krylov->work));
@@ -125,7 +127,7 @@ static PetscErrorCode SolveWithNewSetUp(Krylov krylov, Vec kappa, Vec b, PetscRe
 
   PetscFunctionBegin;
   *reduction = 1;
-  PetscCall(IsFitForSetUp(krylov, &krylov->isSetUp));
+  PetscCall(IsFitForSetUp(krylov, x, &krylov->isSetUp));
   if (!krylov->isSetUp) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(KSPGetPC(krylov->ksp, &pc));
   PetscCall(PCSetFailedReason(pc, PC_NOERROR));
@@ -144,8 +146,7 @@ static PetscErrorCode SolveWithNewSetUp(Krylov krylov, Vec kappa, Vec b, PetscRe
 }
 
 /* The old set-up gets as many iterations as a new one would cost in all. */
-static PetscErrorCode SolveWithOldSetUp(Krylov krylov, Vec kappa, PetscReal tolerance, Vec b, PetscReal norm, Vec x,
-                                        PetscReal *reduction)
+static PetscErrorCode SolveWithOldSetUp(Krylov krylov, Vec kappa, PetscReal tolerance, Vec b, PetscReal norm, Vec x, PetscReal *reduction)
 {
   const PetscReal expected = -PetscLog10Real(PetscMax(tolerance, PETSC_MACHINE_EPSILON)) / krylov->rate;
   PetscInt        limit, iterations = 0;
