@@ -158,7 +158,8 @@ PetscErrorCode RunStart(Run *run)
     smoother->tolerance  = TUNE(CTOL, 1e-2);
     smoother->limited    = (PetscBool)!run->fine->level->discretization->hasConstantLaw;
     smoother->monotone   = (PetscBool)(smoother->options.form == FORM_UPWIND && TUNE(CMONO, 0));
-    smoother->kappaFloor = run->kappaFloor;
+    smoother->damping = 1;
+ smoother->kappaFloor = run->kappaFloor;
     smoother->height     = run->height;
     PetscCall(PetscArraycpy(smoother->bounds, bounds, 2));
     if (isCold) smoother->krylov->isSetUp = PETSC_FALSE;

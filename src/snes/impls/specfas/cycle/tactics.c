@@ -118,6 +118,7 @@ static PetscErrorCode NextTactic(Run *run)
   }
   run->fine->shift  = tactics[run->tactic].shift;
   run->fine->height = run->height;
+ run->fine->damping = 1;
   run->fine->change = PETSC_MAX_REAL;
   PetscCall(RunReturnTo(run, tactics[run->tactic].afresh ? &run->first : &run->best));
   PetscCall(CycleMonitor(run->solver, 0, run->gaveUp ? "no tactic is left" : tactics[run->tactic].name));
@@ -141,7 +142,9 @@ PetscErrorCode RunStep(Run *run)
   PetscCall(ChooseSlopes(run, tactic->slopes));
   PetscCall(CycleSmooth(run->solver, 0));
   run->rate = SmootherHasFailed(fine) ? 1 : fine->norm / before;
-  fine->shift *= PetscMin(run->rate, 2) / 2;
+  /* Picard's steps overshoot where gravity carries kappa, and no line search on this residual tells by how much. */
+ fine->damping = fine->slopes == SLOPES_NONE ? PetscClipInterval(fine->damping * (run->rate > 1 ? 0.5 : 1.05), 0.2, 1) : 1;
+ fine->shift *= PetscMin(run->rate, 2) / 2;
   run->strikes    = fine->norm < 0.9 * run->lowestNorm ? 0 : run->strikes + 1;
   run->lowestNorm = PetscMin(run->lowestNorm, fine->norm);
   if (fine->norm < run->best.norm) {

@@ -1,5 +1,6 @@
 /* Giving a problem to a SNES. */
 #include <petsc/private/dmimpl.h>
+#include <petsc/private/snesimpl.h>
 #include <petscdmshell.h>
 #include "problem/problemimpl.h"
 
@@ -91,7 +92,8 @@ PetscErrorCode SNESSpecFASSetProblem(SNES snes, SpecFASProblem problem)
   PetscValidHeaderSpecific(problem, SPECFAS_PROBLEM_CLASSID, 2);
   PetscCall(SNESQueryProblem(snes, &old, &givesResidual));
   if (old == problem && givesResidual) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SNESReset(snes));
+  /* A new SNES is left alone, because SNESQN does not survive a reset. */
+ if (snes->vec_func || snes->jacobian_pre) PetscCall(SNESReset(snes));
   PetscCall(SNESSpecFASSetModel(snes, problem));
   PetscCall(GiveOwnDM(snes, problem));
   PetscCall(SpecFASProblemCreateVec(problem, &F));

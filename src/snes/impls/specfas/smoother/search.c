@@ -62,7 +62,7 @@ static PetscErrorCode SNESLineSearchApply_Kirchhoff(SNESLineSearch search)
 
   PetscFunctionBegin;
   PetscCall(SNESLineSearchGetSmoother(search, &smoother));
-  length = search->damping;
+  length = search->damping * smoother->damping;
   PetscCall(VecCopy(search->vec_update, search->work[0]));
   for (int cut = 0; cut < MAX_CUTS; cut++) {
     PetscCall(Try(search, smoother, search->work[0], length, &norm));

@@ -53,7 +53,8 @@ struct _n_Smoother {
   PetscReal tolerance;   /* of the linear solve */
   PetscReal shift;       /* pseudo-time: the outer Jacobian's diagonal grows by this fraction */
   PetscBool hasGuess;    /* of the linear solve, in before */
-  PetscBool monotone;    /* the residual must fall */
+  PetscReal damping; /* the first step length to try */
+ PetscBool monotone;    /* the residual must fall */
   PetscBool limited;     /* by Kirchhoff's transform */
   PetscBool hasJacobian; /* the outer SNES's matrices are at x already */
 
