@@ -44,8 +44,8 @@ CASES = [
     Case("snes/tutorials/ex15", SQUARE, "-p 4 -lambda 0"),
     Case("snes/tutorials/ex25", SQUARE),
     Case("ts/tutorials/ex7", SQUARE, "-ts_max_steps 5 -ts_dt 1e-6"),
-    Case("snes/tutorials/ex12", "-run_type full -dm_plex_simplex 0 -dm_plex_box_faces 128,128 -petscspace_degree 1 -nonzero_initial_guess 1",
-         "-variable_coefficient nonlinear"),
+    Case("snes/tutorials/ex12", "-run_type full -dm_plex_simplex 0 -dm_plex_box_faces 128,128 -petscspace_degree 1",
+         "-nonzero_initial_guess 1 -variable_coefficient nonlinear"),
 ]
 
 
