@@ -57,6 +57,7 @@ static PetscErrorCode CreateMesh(DM *dm)
   PetscCall(DMSetAdjacency(*dm, 0, PETSC_TRUE, PETSC_FALSE));
   PetscCall(DMPlexCreateSection(*dm, NULL, &numComponents, byDimension, 0, NULL, NULL, NULL, NULL, &section));
   PetscCall(DMSetLocalSection(*dm, section));
+  PetscCall(DMCreateDS(*dm));
   PetscCall(PetscSectionDestroy(&section));
   PetscFunctionReturn(0);
 }

@@ -27,7 +27,7 @@ static PetscErrorCode Update(Trial *trial)
   PetscCall(ModelUpdate(trial->model, trial->snes, host->x, F, &linearizations));
   PetscCall(SNESGetNumberFunctionEvals(trial->snes, &after));
   Expect(after == before, "%s: probes count against the limit on residuals", trial->name);
-  Expect(linearizations == host->numJacobians && linearizations <= 2, "%s: %" PetscInt_FMT " Jacobians", trial->name, linearizations);
+  Expect(linearizations == host->numJacobians && linearizations <= 4, "%s: %" PetscInt_FMT " Jacobians", trial->name, linearizations);
   PetscCall(VecAXPY(host->lastState, -1, host->x));
   PetscCall(VecNorm(host->lastState, NORM_INFINITY, &distance));
   Expect(distance < 1e-5 * (1 + PetscAbsReal(host->start)), "%s: the program was left %g from the start", trial->name, (double)distance);
@@ -76,12 +76,26 @@ static PetscErrorCode CheckLaw(const Trial *trial, PetscReal from, PetscReal to,
     for (PetscInt k = 0; k <= 20 && !HostIsFixed(&trial->host, RowOf(trial, c)); k++) {
       const PetscReal u = from + (to - from) * (PetscReal)k / 20;
 
-      PetscCall(ProblemEvaluateKappa(trial->model->problem, c, u - trial->found->elevation[c], &kappa, NULL));
+      PetscCall(ProblemEvaluateKappa(trial->model->problem, c, PressureOf(trial->found, c, u) - trial->found->elevation[c], &kappa, NULL));
       kappa /= HostKappa(&trial->host, RowOf(trial, c), u);
       if (k == 0) first = kappa;
       Expect(PetscAbsReal(kappa / first - 1) < tolerance, "%s: kappa(%g) in row %" PetscInt_FMT " is off by a factor %g", trial->name,
              (double)u, RowOf(trial, c), (double)(kappa / first));
     }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Up to a constant, over this rank's rows. With a total head, the check of the law covers it. */
+static PetscErrorCode CheckElevation(const Trial *trial)
+{
+  const PetscReal *z = trial->found->elevation;
+
+  PetscFunctionBegin;
+  for (PetscInt c = 0; c < trial->numCells; c++) {
+    const PetscReal rise = HostElevation(&trial->host, RowOf(trial, c)) - HostElevation(&trial->host, RowOf(trial, 0));
+
+    Expect(PetscAbsReal(z[c] - z[0] - rise) < 0.06, "%s: a rise of %g became %g", trial->name, (double)rise, (double)(z[c] - z[0]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -95,7 +109,8 @@ static PetscErrorCode CheckBoundary(const Trial *trial)
   PetscFunctionBegin;
   for (PetscInt f = 0; f < count && trial->model->route == ROUTE_RECOVERED; f++) {
     const PetscInt  cell     = graph->halfCell[2 * (graph->firstBoundaryFace + f)];
-    const PetscReal expected = 2 * RowOf(trial, cell) < host->size ? host->bottom : host->top, found = trial->found->boundaryPressure[f];
+    const PetscReal expected = 2 * RowOf(trial, cell) < host->size ? host->bottom : host->top,
+                    found    = trial->found->boundaryPressure[f] - PressureOf(trial->found, cell, 0);
 
     Expect(PetscAbsReal(found - expected) < 0.03 * PetscAbsReal(host->top - host->bottom), "%s: the Dirichlet value %g became %g",
            trial->name, (double)expected, (double)found);
@@ -138,7 +153,9 @@ static PetscErrorCode TestRecovered(const char name[], Host host, PetscReal from
 
   PetscFunctionBegin;
   PetscCall(Begin(&trial, name, host, ROUTE_RECOVERED));
-  Expect(trial.found->gravity == (host.gravity == TOTAL_HEAD), "%s: gravity is missed or invented", name);
+  Expect(trial.found->gravity == (host.gravity != NO_GRAVITY), "%s: gravity is missed or invented", name);
+  Expect(trial.found->unknownIsHead == (host.gravity == PRESSURE_HEAD), "%s: the unknown is taken for the other head", name);
+  if (host.gravity == PRESSURE_HEAD) PetscCall(CheckElevation(&trial));
   Expect((trial.found->average == SPECFAS_AVERAGE_UPWIND) == (host.average == UPWIND), "%s: upwinding is missed or invented", name);
   PetscCall(CheckLaw(&trial, from, to, tolerance));
   PetscCall(CheckBoundary(&trial));
@@ -164,6 +181,10 @@ static PetscErrorCode TestLaws(void)
                           -1, 2, 0.25));
   PetscCall(TestRecovered("a start far below the law's scale", (Host){.law = Exponential, .start = 0.01, .bottom = 0.01, .top = 0.02}, -5,
                           5, 0.05));
+  PetscCall(TestRecovered("pressure head", (Host){.law = Loam, .gravity = PRESSURE_HEAD, .start = -1, .top = -2, .size = 48}, -3, 1, 0.1));
+  PetscCall(TestRecovered(
+      "pressure head and storage",
+      (Host){.law = Loam, .gravity = PRESSURE_HEAD, .average = UPWIND, .start = -1, .top = -2, .storage = 5, .size = 48}, -3, -0.5, 0.1));
   PetscCall(TestRecovered("Gardner's soil", (Host){.law = Gardner, .gravity = TOTAL_HEAD, .average = UPWIND, .top = 0.8, .size = 48}, -1, 2,
                           0.25));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -14,6 +14,7 @@ static PetscErrorCode VecSetFromLocal(Vec y, const Stage *stage)
   PetscFunctionBegin;
   PetscCall(VecGetArrayWrite(y, &values));
   PetscCall(PetscArraycpy(values, stage->local, VecLength(stage)));
+  for (PetscInt c = 0; !stage->smoother->mixed && c < VecLength(stage); c++) values[c] -= PressureOf(stage->level->discretization, c, 0);
   PetscCall(VecRestoreArrayWrite(y, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -28,6 +29,8 @@ static PetscErrorCode Interpolate(Stage *fine, const Stage *coarse, PetscBool re
   PetscCall(VecGetArrayRead(fine->smoother->x, &x));
   PetscCall(PetscArraycpy(fine->local, x, VecLength(fine)));
   PetscCall(VecRestoreArrayRead(fine->smoother->x, &x));
+  for (PetscInt c = 0; !fine->smoother->mixed && c < VecLength(fine); c++)
+    fine->local[c] = PressureOf(level->discretization, c, fine->local[c]);
   if (fine->smoother->mixed)
     PetscCall(PetscArrayzero(fine->local + (replace ? level->numModes : level->numOwned),
                              level->numLocal - (replace ? level->numModes : level->numOwned)));

@@ -16,17 +16,29 @@ PetscErrorCode CycleRestrictData(Solver solver, Vec extra)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Given the entries of a stage's state, the same with pressures in place of a program's heads. */
+static PetscErrorCode InPressures(const Stage *stage, const PetscReal entries[], const PetscReal *state[])
+{
+  PetscFunctionBegin;
+  *state = entries;
+  if (stage->smoother->mixed || !stage->level->discretization->unknownIsHead) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ProblemSetState(stage->level->problem, stage->smoother->x));
+  *state = stage->level->discretization->pressure;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Gives the coarse smoother the state in its stage's local array, fits its cell terms there, and clears its right-hand side. */
 static PetscErrorCode Enter(Stage *fine, Stage *coarse)
 {
   const Smoother   smoother = coarse->smoother;
-  const PetscReal *state;
+  const PetscReal *entries, *state = NULL;
   PetscReal       *values;
 
   PetscFunctionBegin;
-  PetscCall(VecGetArrayRead(fine->smoother->x, &state));
+  PetscCall(VecGetArrayRead(fine->smoother->x, &entries));
+  PetscCall(InPressures(fine, entries, &state));
   if (smoother->mixed->hasTerm) PetscCall(TransferFitTerms(fine->transfer, state, coarse->local));
-  PetscCall(VecRestoreArrayRead(fine->smoother->x, &state));
+  PetscCall(VecRestoreArrayRead(fine->smoother->x, &entries));
   PetscCall(VecGetArrayWrite(smoother->x, &values));
   PetscCall(PetscArraycpy(values, coarse->local, coarse->level->numOwned));
   PetscCall(VecRestoreArrayWrite(smoother->x, &values));
@@ -41,14 +53,15 @@ static PetscErrorCode Enter(Stage *fine, Stage *coarse)
 PetscErrorCode CycleDescendToStart(Solver solver, PetscInt l)
 {
   Stage           *fine = &solver->stages[l], *coarse = fine + 1;
-  const PetscReal *state;
+  const PetscReal *entries, *state                    = NULL;
 
   PetscFunctionBegin;
   PetscCall(EventBegin(EVENT_RESTRICT));
   PetscCall(PetscArrayzero(coarse->local, coarse->level->numLocal));
-  PetscCall(VecGetArrayRead(fine->smoother->x, &state));
+  PetscCall(VecGetArrayRead(fine->smoother->x, &entries));
+  PetscCall(InPressures(fine, entries, &state));
   BlocksMultTransposeAdd(&fine->transfer->pressure, NULL, state, coarse->local);
-  PetscCall(VecRestoreArrayRead(fine->smoother->x, &state));
+  PetscCall(VecRestoreArrayRead(fine->smoother->x, &entries));
   PetscCall(Enter(fine, coarse));
   PetscCall(SmootherBalanceFluxes(coarse->smoother, coarse->smoother->x, coarse->smoother->r));
   if (coarse->smoother->massKSP) PetscCall(SmootherEvaluate(coarse->smoother));

@@ -122,10 +122,10 @@ static PetscErrorCode TurnIntoGuess(Run *run)
   PetscCall(VecGetArrayRead(run->first.x, &first));
   PetscCall(VecGetArrayWrite(fine->before, &guess));
   for (PetscInt c = 0; c < d->graph->numCells; c++) {
-    KirchhoffCell at = {.cell = c, .head = first[c] - d->elevation[c], .length = fine->height};
+    KirchhoffCell at = {.cell = c, .head = PressureOf(d, c, first[c]) - d->elevation[c], .length = fine->height};
 
     PetscCall(ProblemEvaluateKappa(fine->level->problem, c, at.head, &at.kappa, &at.slope));
-    guess[c] = -KirchhoffLinearStep(at, d->pressure[c] - first[c], d->kappa[c]);
+    guess[c] = -KirchhoffLinearStep(at, d->pressure[c] - PressureOf(d, c, first[c]), d->kappa[c]);
   }
   PetscCall(VecRestoreArrayWrite(fine->before, &guess));
   PetscCall(VecRestoreArrayRead(run->first.x, &first));

@@ -1,5 +1,6 @@
 /* Rows scaled by 1 / r give J(i, j) r_i = J(j, i) r_j, so r follows along the couplings from any one cell. */
 #include "dropin/couplings.h"
+#include "problem/exchange.h"
 
 /* r_neighbor / r_cell, or 0 if the entry does not tell. */
 static PetscReal Ratio(const Couplings *couplings, PetscInt cell, PetscInt entry)
@@ -10,42 +11,55 @@ static PetscReal Ratio(const Couplings *couplings, PetscInt cell, PetscInt entry
   return out > 0 && in > 0 ? out / in : 0;
 }
 
-/* Advection also makes J unsymmetric. It leaves the sums of columns alone, whereas a scaling leaves those of rows. */
-static PetscErrorCode RowsLookScaled(const Couplings *couplings, PetscBool *scaled)
+/* Gravity also makes J unsymmetric. It leaves the sums of columns as smooth as the cell term, and a scaling leaves those of rows. */
+static PetscErrorCode CompareSums(Couplings *couplings, PetscBool *scaled)
 {
-  PetscInt votes = 0;
+  const PetscInt n     = couplings->numCells;
+  PetscInt       votes = 0;
+  PetscReal     *row, *column;
 
   PetscFunctionBegin;
-  for (PetscInt c = 0; c < couplings->numCells; c++) {
-    const PetscReal diagonal = couplings->scale[c] * couplings->diagonal[c], noise = 1e-6 * PetscAbsReal(diagonal);
-    PetscReal       row = diagonal, column = diagonal;
+  PetscCall(PetscMalloc2(n, &row, n, &column));
+  for (PetscInt c = 0; c < n; c++) {
+    const PetscReal noise = 1e-6 * PetscAbsReal(couplings->diagonal[c]);
 
+    row[c] = column[c] = couplings->scale[c] * couplings->diagonal[c];
     for (PetscInt e = couplings->start[c]; e < couplings->start[c + 1]; e++) {
       const PetscReal neighborScale = couplings->scale[couplings->neighbor[e]], out = couplings->scale[c] * couplings->forward[e];
 
-      row -= out;
-      column -= neighborScale != 0 ? neighborScale * couplings->backward[e] : out;
+      row[c] -= out;
+      column[c] -= neighborScale != 0 ? neighborScale * couplings->backward[e] : out;
     }
-    votes += (2 * PetscAbsReal(row) + noise < PetscAbsReal(column)) - (2 * PetscAbsReal(column) + noise < PetscAbsReal(row));
+    for (PetscInt e = couplings->start[c]; e < couplings->start[c + 1] && couplings->scale[c] != 0; e++) {
+      const PetscInt other = couplings->neighbor[e];
+      PetscReal      rowJump, columnJump;
+
+      if (other > c || couplings->scale[other] == 0) continue;
+      rowJump    = PetscAbsReal(row[c] - row[other]);
+      columnJump = PetscAbsReal(column[c] - column[other]);
+      votes += (2 * rowJump + noise < columnJump) - (2 * columnJump + noise < rowJump);
+    }
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &votes, 1, MPIU_INT, MPI_SUM, couplings->comm));
-  *scaled = (PetscBool)(votes > 0);
+  PetscCall(PetscFree2(row, column));
+  PetscCall(SumOverRanks(couplings->comm, &votes));
+  *scaled           = (PetscBool)(votes > 0);
+  couplings->drifts = (PetscBool)(votes < 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* By own cell and ghost: r, relative to that of its origin, the lowest global cell known to be connected with it. */
+/* By own cell and ghost: log r, relative to that of its origin, the lowest global cell known to be connected with it. */
 typedef struct {
-  PetscReal *factor, *origin;
+  PetscReal *logarithm, *origin;
   PetscInt  *queue;
 } Spread;
 
-static void Flood(const Couplings *couplings, Spread *spread, PetscInt source, PetscReal factor, PetscReal origin)
+static void Flood(const Couplings *couplings, Spread *spread, PetscInt source, PetscReal logarithm, PetscReal origin)
 {
   PetscInt length = 0;
 
-  spread->factor[source]  = factor;
-  spread->origin[source]  = origin;
-  spread->queue[length++] = source;
+  spread->logarithm[source] = logarithm;
+  spread->origin[source]    = origin;
+  spread->queue[length++]   = source;
   for (PetscInt next = 0; next < length; next++) {
     const PetscInt c = spread->queue[next];
 
@@ -53,74 +67,95 @@ static void Flood(const Couplings *couplings, Spread *spread, PetscInt source, P
       const PetscInt neighbor = couplings->neighbor[e];
 
       if (neighbor >= couplings->numCells || spread->origin[neighbor] <= origin || Ratio(couplings, c, e) == 0) continue;
-      spread->factor[neighbor] = spread->factor[c] * Ratio(couplings, c, e);
-      spread->origin[neighbor] = origin;
-      spread->queue[length++]  = neighbor;
+      spread->logarithm[neighbor] = spread->logarithm[c] + PetscLogReal(Ratio(couplings, c, e));
+      spread->origin[neighbor]    = origin;
+      spread->queue[length++]     = neighbor;
     }
   }
 }
 
-static int FloodFromGhosts(const Couplings *couplings, Spread *spread)
+static PetscBool FloodFromGhosts(const Couplings *couplings, Spread *spread)
 {
-  int changed = 0;
+  PetscBool changed = PETSC_FALSE;
 
   for (PetscInt c = 0; c < couplings->numCells; c++) {
     for (PetscInt e = couplings->start[c]; e < couplings->start[c + 1]; e++) {
       const PetscInt ghost = couplings->neighbor[e];
 
       if (ghost < couplings->numCells || spread->origin[ghost] >= spread->origin[c] || Ratio(couplings, c, e) == 0) continue;
-      Flood(couplings, spread, c, spread->factor[ghost] / Ratio(couplings, c, e), spread->origin[ghost]);
-      changed = 1;
+      Flood(couplings, spread, c, spread->logarithm[ghost] - PetscLogReal(Ratio(couplings, c, e)), spread->origin[ghost]);
+      changed = PETSC_TRUE;
     }
   }
   return changed;
 }
 
-static PetscErrorCode SpreadFactors(const Couplings *couplings, Spread *spread)
+PetscErrorCode CouplingsIntegrateRatios(const Couplings *couplings, PetscReal logarithm[])
 {
+  Spread spread = {.logarithm = logarithm};
+
   PetscFunctionBegin;
-  for (PetscInt c = 0; c < couplings->numCells; c++) spread->origin[c] = PETSC_MAX_REAL;
+  PetscCall(PetscMalloc2(couplings->numCells + couplings->numGhosts, &spread.origin, couplings->numCells, &spread.queue));
+  for (PetscInt c = 0; c < couplings->numCells; c++) spread.origin[c] = PETSC_MAX_REAL;
   for (PetscInt c = 0; c < couplings->numCells; c++) {
-    if (spread->origin[c] == PETSC_MAX_REAL) Flood(couplings, spread, c, 1, (PetscReal)(couplings->firstCell + c));
+    if (spread.origin[c] == PETSC_MAX_REAL) Flood(couplings, &spread, c, 0, (PetscReal)(couplings->firstCell + c));
   }
-  for (int changed = 1; changed;) {
-    PetscCall(CouplingsShare(couplings, spread->factor));
-    PetscCall(CouplingsShare(couplings, spread->origin));
-    changed = FloodFromGhosts(couplings, spread);
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &changed, 1, MPI_INT, MPI_LOR, couplings->comm));
+  for (PetscBool changed = PETSC_TRUE; changed;) {
+    PetscCall(CouplingsShare(couplings, logarithm));
+    PetscCall(CouplingsShare(couplings, spread.origin));
+    changed = FloodFromGhosts(couplings, &spread);
+    PetscCall(AnyRank(couplings->comm, &changed));
   }
+  PetscCall(PetscFree2(spread.origin, spread.queue));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The factors came along a tree. They are a scaling only if the other couplings agree. */
-static int FactorsAgree(const Couplings *couplings, const PetscReal factor[])
+PetscErrorCode CouplingsMeasureAsymmetry(const Couplings *couplings, PetscReal *asymmetry)
 {
+  PetscReal sums[2] = {0, 0};
+
+  PetscFunctionBegin;
   for (PetscInt c = 0; c < couplings->numCells; c++) {
-    if (!(factor[c] > 1e-16 && factor[c] < 1e16)) return 0;
     for (PetscInt e = couplings->start[c]; e < couplings->start[c + 1]; e++) {
       const PetscReal ratio = Ratio(couplings, c, e);
 
-      if (ratio > 0 && PetscAbsReal(factor[c] * ratio / factor[couplings->neighbor[e]] - 1) > 0.05) return 0;
+      sums[0] += ratio > 0;
+      if (ratio > 0) sums[1] += PetscAbsReal(ratio - 1) / (ratio + 1);
     }
   }
-  return 1;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPIU_REAL, MPI_SUM, couplings->comm));
+  *asymmetry = sums[0] > 0 ? sums[1] / sums[0] : 1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The logarithms came along a tree. They are a scaling only if the other couplings agree. */
+static PetscBool IsContradicted(const Couplings *couplings, const PetscReal logarithm[])
+{
+  for (PetscInt c = 0; c < couplings->numCells; c++) {
+    if (!(PetscAbsReal(logarithm[c]) < 36)) return PETSC_TRUE;
+    for (PetscInt e = couplings->start[c]; e < couplings->start[c + 1]; e++) {
+      const PetscReal ratio = Ratio(couplings, c, e);
+
+      if (ratio > 0 && PetscAbsReal(logarithm[c] + PetscLogReal(ratio) - logarithm[couplings->neighbor[e]]) > 0.05) return PETSC_TRUE;
+    }
+  }
+  return PETSC_FALSE;
 }
 
 PetscErrorCode CouplingsBalanceRows(Couplings *couplings)
 {
   const PetscInt size   = couplings->numCells + couplings->numGhosts;
-  PetscBool      scaled = PETSC_FALSE;
-  Spread         spread;
-  int            agree;
+  PetscBool      scaled = PETSC_FALSE, contradicted;
+  PetscReal     *logarithm;
 
   PetscFunctionBegin;
-  PetscCall(RowsLookScaled(couplings, &scaled));
+  PetscCall(CompareSums(couplings, &scaled));
   if (!scaled) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscMalloc3(size, &spread.factor, size, &spread.origin, couplings->numCells, &spread.queue));
-  PetscCall(SpreadFactors(couplings, &spread));
-  agree = FactorsAgree(couplings, spread.factor);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &agree, 1, MPI_INT, MPI_LAND, couplings->comm));
-  for (PetscInt c = 0; agree && c < size; c++) couplings->scale[c] *= spread.factor[c];
-  PetscCall(PetscFree3(spread.factor, spread.origin, spread.queue));
+  PetscCall(PetscMalloc1(size, &logarithm));
+  PetscCall(CouplingsIntegrateRatios(couplings, logarithm));
+  contradicted = IsContradicted(couplings, logarithm);
+  PetscCall(AnyRank(couplings->comm, &contradicted));
+  for (PetscInt c = 0; !contradicted && c < size; c++) couplings->scale[c] *= PetscExpReal(logarithm[c]);
+  PetscCall(PetscFree(logarithm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -79,8 +79,24 @@ static void EstimateRoot(const Survey *survey, Search *search)
   search->doubt = PetscAbsReal(above - below);
 }
 
+/* The scaled residual, less what gravity moves between cells of equal pressure head. */
+static PetscReal Imbalance(const Findings *findings, PetscReal relativeKappa, const PetscReal residual[], PetscInt cell)
+{
+  const Couplings *couplings = &findings->couplings;
+  PetscReal        imbalance = couplings->scale[cell] * residual[cell];
+
+  for (PetscInt e = couplings->start[cell]; findings->unknownIsHead && e < couplings->start[cell + 1]; e++) {
+    const PetscInt neighbor = couplings->neighbor[e];
+
+    if (couplings->scale[neighbor] == 0) continue;
+    imbalance -= relativeKappa * CouplingsConductance(couplings, cell, e) * (findings->elevation[cell] - findings->elevation[neighbor]);
+  }
+  return imbalance;
+}
+
 /* Sources and storage are in a boundary cell's residual too. Its neighbors inside show how much; failing those, the cell term. */
-static PetscReal Background(const Findings *findings, const CellTerm *cellTerm, const PetscReal residual[], PetscInt cell)
+static PetscReal Background(const Findings *findings, const CellTerm *cellTerm, PetscReal relativeKappa, const PetscReal residual[],
+                            PetscInt cell)
 {
   const Couplings *couplings = &findings->couplings;
   PetscReal        sum = 0, count = 0;
@@ -89,7 +105,7 @@ static PetscReal Background(const Findings *findings, const CellTerm *cellTerm, 
     const PetscInt neighbor = couplings->neighbor[e];
 
     if (neighbor >= couplings->numCells || couplings->scale[neighbor] == 0 || findings->leak[neighbor] > 0) continue;
-    sum += couplings->scale[neighbor] * residual[neighbor];
+    sum += Imbalance(findings, relativeKappa, residual, neighbor);
     count++;
   }
   return count > 0 ? sum / count : cellTerm->slope[cell] * (findings->probe->state[cell] - findings->probe->start[cell]);
@@ -112,9 +128,13 @@ static PetscErrorCode AddLevel(const Findings *findings, const CellTerm *cellTer
   PetscCall(ProbeResidual(probe, residual));
   for (PetscInt f = 0; f < boundary->numFaces; f++) {
     const PetscInt c     = boundary->cell[f];
-    Point          point = {.level = level, .outflow = couplings->scale[c] * residual[c] - Background(findings, cellTerm, residual, c)};
+    Point          point = {.level = level};
+    PetscReal      reference;
 
     PetscCall(FindingsKappa(findings, c, level, &point.kappa));
+    PetscCall(FindingsKappa(findings, c, findings->survey.level, &reference));
+    point.outflow =
+        Imbalance(findings, point.kappa / reference, residual, c) - Background(findings, cellTerm, point.kappa / reference, residual, c);
     if (IsFinite(point.outflow) && IsPositive(point.kappa)) searches[f].points[searches[f].count++] = point;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -193,7 +213,9 @@ static PetscErrorCode FindValues(const Findings *findings, const CellTerm *cellT
     PetscCall(FindingsKappa(findings, boundary->cell[f], survey->level, &kappa));
     if (IsPositive(boundary->transmissibility[f] / kappa)) boundary->transmissibility[f] /= kappa;
     if (!IsPositive(transmissibility)) continue;
-    boundary->value[f]            = searches[f].root;
+    /* A start at rest is likely to agree with its boundary, and is then more accurate than the search. */
+    if (!findings->startIsAtRest || PetscAbsReal(boundary->value[f] - searches[f].root) > 0.02 * survey->width)
+      boundary->value[f] = searches[f].root;
     boundary->transmissibility[f] = transmissibility;
   }
   PetscCall(PetscFree(searches));

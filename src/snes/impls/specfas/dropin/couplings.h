@@ -15,6 +15,7 @@ typedef struct {
   PetscReal *scale;              /* by own cell and ghost: the factor of its row; 0 for a fixed cell, whose row has no coupling */
   PetscInt  *ghostCell;          /* by ghost: its global number */
   PetscSF    sf;
+  PetscBool  drifts; /* something flows at a constant state, and is conserved; found by CouplingsBalanceRows() */
 } Couplings;
 
 /* The scale is the sign of a row until CouplingsBalanceRows(). */
@@ -22,5 +23,16 @@ PetscErrorCode CouplingsRead(Mat matrix, Couplings *couplings);
 PetscErrorCode CouplingsDestroy(Couplings *couplings);
 /* Fills the ghosts' entries of an array over own cells and ghosts. */
 PetscErrorCode CouplingsShare(const Couplings *couplings, PetscReal byCell[]);
+/* With the ratio of an entry's two scaled couplings: the mean of |ratio - 1| / (ratio + 1); and by own cell and ghost, the sum of
+   log ratio along some path from the first cell of its connected piece. */
+PetscErrorCode CouplingsMeasureAsymmetry(const Couplings *couplings, PetscReal *asymmetry);
+PetscErrorCode CouplingsIntegrateRatios(const Couplings *couplings, PetscReal logarithm[]);
 /* Undoes a program's scaling of its rows, such as by cell volume, so that what leaves one cell enters the next. */
 PetscErrorCode CouplingsBalanceRows(Couplings *couplings);
+
+/* The mean of an entry's two scaled couplings. */
+static inline PetscReal CouplingsConductance(const Couplings *couplings, PetscInt cell, PetscInt entry)
+{
+  return (couplings->scale[cell] * couplings->forward[entry] + couplings->scale[couplings->neighbor[entry]] * couplings->backward[entry]) /
+         2;
+}

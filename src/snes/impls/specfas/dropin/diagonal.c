@@ -4,9 +4,9 @@
 static const PetscReal noiseLevel = 1e-6; /* of the diagonal; above the error of a differenced Jacobian */
 
 /* Conservative fluxes cancel in the sum of a column, and fluxes that depend on differences alone in that of a row. */
-static PetscErrorCode ComputeExcess(const Probe *probe, Vec rowScale, PetscReal excess[])
+static PetscErrorCode ComputeExcess(const Probe *probe, Vec rowScale, PetscBool usesColumns, PetscReal excess[])
 {
-  const PetscScalar *rowSums, *columnSums;
+  const PetscScalar *rowSums, *columnSums, *scale;
   Vec                rows, columns;
   Mat                matrix;
 
@@ -17,14 +17,16 @@ static PetscErrorCode ComputeExcess(const Probe *probe, Vec rowScale, PetscReal 
   PetscCall(MatMult(matrix, columns, rows));
   PetscCall(VecPointwiseMult(rows, rows, rowScale));
   PetscCall(MatMultTranspose(matrix, rowScale, columns));
+  PetscCall(VecGetArrayRead(rowScale, &scale));
   PetscCall(VecGetArrayRead(rows, &rowSums));
   PetscCall(VecGetArrayRead(columns, &columnSums));
   for (PetscInt c = 0; c < probe->numCells; c++) {
-    excess[c] = PetscAbsReal(columnSums[c]) < PetscAbsReal(rowSums[c]) ? columnSums[c] : rowSums[c];
-    if (!IsFinite(excess[c])) excess[c] = 0;
+    excess[c] = usesColumns || PetscAbsReal(columnSums[c]) < PetscAbsReal(rowSums[c]) ? columnSums[c] : rowSums[c];
+    if (!IsFinite(excess[c]) || scale[c] == 0) excess[c] = 0;
   }
   PetscCall(VecRestoreArrayRead(columns, &columnSums));
   PetscCall(VecRestoreArrayRead(rows, &rowSums));
+  PetscCall(VecRestoreArrayRead(rowScale, &scale));
   PetscCall(VecDestroy(&columns));
   PetscCall(VecDestroy(&rows));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -83,7 +85,7 @@ static PetscErrorCode FillBoundarySlopes(CellTerm *cellTerm, const Probe *probe)
 
 /* A cell term fills regions, so an excess that stands out from its surroundings is a leak. It may be negative where kappa changes
    toward the boundary value; in a linear problem a negative one is left to the cell term. */
-PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, CellTerm *cellTerm)
+PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, PetscBool isLinear, CellTerm *cellTerm)
 {
   const Couplings *couplings = &findings->couplings;
   const PetscInt   n         = couplings->numCells;
@@ -92,17 +94,18 @@ PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, CellTerm *cellTer
   PetscFunctionBegin;
   PetscCall(PetscMalloc2(n, &cellTerm->slope, n, &cellTerm->isBoundary));
   PetscCall(PetscMalloc1(n, &background));
-  excess = cellTerm->slope;
-  PetscCall(ComputeExcess(findings->probe, rowScale, excess));
+  excess                = cellTerm->slope;
+  cellTerm->usesColumns = couplings->drifts;
+  PetscCall(ComputeExcess(findings->probe, rowScale, cellTerm->usesColumns, excess));
   for (PetscInt c = 0; c < n; c++) {
     if (PetscAbsReal(excess[c]) <= noiseLevel * PetscAbsReal(couplings->scale[c] * couplings->diagonal[c])) excess[c] = 0;
   }
   PetscCall(ComputeBackground(couplings, excess, background));
   for (PetscInt c = 0; c < n; c++) {
-    const PetscReal size = findings->law ? PetscAbsReal(excess[c]) : excess[c];
+    const PetscReal size = isLinear ? excess[c] : PetscAbsReal(excess[c]);
 
     cellTerm->isBoundary[c] = (PetscBool)(size > 4 * background[c]);
-    findings->leak[c]       = CouplingToFixedCells(couplings, c) + (cellTerm->isBoundary[c] ? size - background[c] : 0);
+    findings->leak[c]       = PetscMax(CouplingToFixedCells(couplings, c), cellTerm->isBoundary[c] ? size - background[c] : 0);
   }
   PetscCall(PetscFree(background));
   PetscCall(FillBoundarySlopes(cellTerm, findings->probe));
@@ -112,7 +115,7 @@ PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, CellTerm *cellTer
 PetscErrorCode CellTermRefresh(CellTerm *cellTerm, const Probe *probe, Vec rowScale)
 {
   PetscFunctionBegin;
-  PetscCall(ComputeExcess(probe, rowScale, cellTerm->slope));
+  PetscCall(ComputeExcess(probe, rowScale, cellTerm->usesColumns, cellTerm->slope));
   PetscCall(FillBoundarySlopes(cellTerm, probe));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,22 +4,25 @@
 #include "dropin/couplings.h"
 #include "dropin/survey.h"
 
-/* What is known of the program so far. Its conductances are those of couplings times kappa(u - elevation) / kappa at the level. */
+/* What is known of the program so far. Its conductances are those of the couplings, times kappa over kappa at the level. */
 typedef struct {
   Probe         *probe;
   Survey         survey;
   Couplings      couplings;
   SpecFASLaw     law; /* NULL if constant */
   SpecFASAverage average;
-  PetscReal     *elevation; /* by own cell and ghost, with mean 0; or NULL */
-  PetscReal     *leak;      /* by own cell: the Jacobian's conductance to Dirichlet values; 0 if it has none */
+  PetscReal     *elevation;     /* by own cell and ghost, with mean 0; or NULL */
+  PetscBool      unknownIsHead; /* u is the pressure head, and u + elevation drives the flux; else u does, and the head is u - elevation */
+  PetscBool      startIsAtRest; /* known only with such a head */
+  PetscReal     *leak;          /* by own cell: the Jacobian's conductance to Dirichlet values; 0 if it has none */
 } Findings;
 
 /* The linear cell term slope * u, which stands for storage and reactions. */
 typedef struct {
-  PetscReal *slope;      /* by own cell */
-  PetscBool *isBoundary; /* by own cell: the Jacobian does not tell its slope apart from its leak */
-  PetscBool  isPresent;  /* on any rank */
+  PetscReal *slope;       /* by own cell */
+  PetscBool *isBoundary;  /* by own cell: the Jacobian does not tell its slope apart from its leak */
+  PetscBool  usesColumns; /* the sums of rows do not show it */
+  PetscBool  isPresent;   /* on any rank */
 } CellTerm;
 
 /* Dirichlet faces, at most one a cell. The arrays have room for every cell. */
@@ -32,6 +35,9 @@ typedef struct {
 /* For an unknown that is a total head. *elevation is NULL if none is found. */
 PetscErrorCode RecoverElevation(const Findings *findings, PetscReal **elevation);
 
+/* For an unknown that is a pressure head, given the law. Sets the findings' elevation if it finds one. */
+PetscErrorCode RecoverGravity(Findings *findings);
+
 typedef struct {
   SpecFASLaw     law;     /* NULL if the scatter is too great */
   PetscReal      scatter; /* how far cells differ from the law, in log kappa */
@@ -42,7 +48,7 @@ typedef struct {
 PetscErrorCode RecoverLaw(const Findings *findings, const PetscReal elevation[], SampledLaw *sampled);
 
 /* Splits what the couplings leave of the Jacobian's diagonal into leaks and the cell term. */
-PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, CellTerm *cellTerm);
+PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, PetscBool isLinear, CellTerm *cellTerm);
 /* Takes the slopes from the SNES's present Jacobian, in place. */
 PetscErrorCode CellTermRefresh(CellTerm *cellTerm, const Probe *probe, Vec rowScale);
 PetscErrorCode CellTermAttach(CellTerm *cellTerm, SpecFASProblem problem);
@@ -60,5 +66,6 @@ static inline PetscErrorCode FindingsKappa(const Findings *findings, PetscInt ce
 {
   *kappa = 1;
   if (!findings->law) return PETSC_SUCCESS;
-  return SpecFASLawEvaluate(findings->law, 0, NULL, findings->elevation ? u - findings->elevation[cell] : u, kappa, NULL);
+  return SpecFASLawEvaluate(findings->law, 0, NULL, findings->elevation && !findings->unknownIsHead ? u - findings->elevation[cell] : u,
+                            kappa, NULL);
 }

@@ -30,7 +30,7 @@ static PetscErrorCode ReadFixedRows(Model model, const Probe *probe)
 }
 
 /* Reads the Jacobian that the SNES holds. */
-static PetscErrorCode ReadJacobian(Model model, Findings *findings)
+static PetscErrorCode ReadJacobian(Model model, Findings *findings, PetscBool isLinear)
 {
   PetscScalar *scale;
   Mat          matrix;
@@ -45,33 +45,36 @@ static PetscErrorCode ReadJacobian(Model model, Findings *findings)
   PetscCall(PetscArraycpy(scale, findings->couplings.scale, findings->probe->numCells));
   PetscCall(VecRestoreArrayWrite(model->rowScale, &scale));
   PetscCall(ReadFixedRows(model, findings->probe));
+  PetscCall(CellTermDestroy(&model->recovery->cellTerm));
+  PetscCall(SplitDiagonal(findings, model->rowScale, isLinear, &model->recovery->cellTerm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode BuildProblem(Model model, Findings *findings)
 {
-  CellTerm *cellTerm = &model->recovery->cellTerm;
-
   PetscFunctionBegin;
   PetscCall(SpecFASProblemDestroy(&model->problem));
   PetscCall(MatDestroy(&model->matrix));
-  PetscCall(CellTermDestroy(cellTerm));
-  PetscCall(SplitDiagonal(findings, model->rowScale, cellTerm));
-  PetscCall(SurrogateCreate(findings, cellTerm, &model->problem));
+  PetscCall(SurrogateCreate(findings, &model->recovery->cellTerm, &model->problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Takes the recovered route if the findings' law reproduces the program. */
+/* Takes the recovered route if the findings' law reproduces the program. The problem takes over the elevation. */
 static PetscErrorCode TryLaw(Model model, Findings *findings, const char law[])
 {
-  PetscReal agreement;
+  PetscReal   agreement = 0;
+  const char *gravity;
 
   PetscFunctionBegin;
+  if (!findings->elevation) PetscCall(RecoverGravity(findings));
+  gravity = !findings->elevation ? "" : findings->unknownIsHead ? " in the pressure head" : " in the total head";
   PetscCall(BuildProblem(model, findings));
   PetscCall(SurrogateCheck(findings->probe, &findings->survey, model->problem, model->rowScale, &agreement));
   if (agreement >= leastAgreement) model->route = ROUTE_RECOVERED;
-  PetscCall(PetscSNPrintf(model->reason, sizeof(model->reason), "two-point fluxes with %s match the residual in %s%d%% of the cells", law,
-                          agreement >= leastAgreement ? "" : "only ", (int)(100 * agreement)));
+  PetscCall(PetscSNPrintf(model->reason, sizeof(model->reason), "two-point fluxes%s with %s match the residual in %s%d%% of the cells",
+                          gravity, law, agreement >= leastAgreement ? "" : "only ", (int)(100 * agreement)));
+  PetscCall(PetscFree(findings->elevation));
+  findings->unknownIsHead = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -102,7 +105,7 @@ static PetscErrorCode TryTwoPointFluxes(Model model, Findings *findings)
   PetscFunctionBegin;
   ProbeSetLevel(probe, findings->survey.level);
   PetscCall(ProbeJacobian(probe));
-  PetscCall(ReadJacobian(model, findings));
+  PetscCall(ReadJacobian(model, findings, PETSC_FALSE));
   if (model->namesLaw) {
     findings->law = model->namedLaw;
     PetscCall(TryLaw(model, findings, "the named law"));
@@ -111,11 +114,10 @@ static PetscErrorCode TryTwoPointFluxes(Model model, Findings *findings)
     PetscCall(PetscInfo(probe->snes, "%s\n", model->reason));
   }
   PetscCall(SampleLaw(findings));
-  if (findings->law) PetscCall(TryLaw(model, findings, findings->elevation ? "a sampled law and elevation" : "a sampled law"));
+  if (findings->law) PetscCall(TryLaw(model, findings, "a sampled law"));
   else PetscCall(PetscStrncpy(model->reason, "the cells' conductances follow no common law", sizeof(model->reason)));
   if (model->namesLaw) PetscCall(PetscStrlcat(model->reason, "; the named law does not fit", sizeof(model->reason)));
   PetscCall(SpecFASLawDestroy(&findings->law));
-  PetscCall(PetscFree(findings->elevation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -136,7 +138,7 @@ static PetscErrorCode Recover(Model model, Probe *probe)
   if (findings.survey.found) PetscCall(TryTwoPointFluxes(model, &findings));
   if (model->route == ROUTE_ALGEBRAIC) {
     PetscCall(ProbeJacobianAtStart(probe));
-    PetscCall(ReadJacobian(model, &findings));
+    PetscCall(ReadJacobian(model, &findings, PETSC_TRUE));
     PetscCall(BuildProblem(model, &findings));
   }
   PetscCall(CouplingsDestroy(&findings.couplings));

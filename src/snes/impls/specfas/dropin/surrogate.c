@@ -1,5 +1,6 @@
 /* The problem that stands in for a program. Its cells have unit volume, no source, and at most one coordinate, the elevation. */
 #include "dropin/findings.h"
+#include "problem/discretization.h"
 #include "problem/exchange.h"
 
 enum { CLOSED_SET, DIRICHLET_SET };
@@ -16,14 +17,15 @@ static PetscErrorCode SetInteriorFaces(const Findings *findings, SpecFASProblem 
   PetscCall(PetscMalloc3(numEntries + couplings->numGhosts, &cells, numEntries + couplings->numGhosts, &halves, n + couplings->numGhosts,
                          &kappa));
   for (PetscInt c = 0; c < n + couplings->numGhosts; c++) {
-    if (findings->elevation || c == 0) PetscCall(FindingsKappa(findings, c, findings->survey.level, kappa + c));
+    if ((findings->elevation && !findings->unknownIsHead) || c == 0)
+      PetscCall(FindingsKappa(findings, c, findings->survey.level, kappa + c));
     else kappa[c] = kappa[0];
   }
   for (PetscInt c = 0; c < n; c++) {
     for (PetscInt e = couplings->start[c]; couplings->scale[c] != 0 && e < couplings->start[c + 1]; e++) {
       const PetscInt neighbor = couplings->neighbor[e],
                      global   = neighbor < n ? couplings->firstCell + neighbor : couplings->ghostCell[neighbor - n];
-      const PetscReal half    = couplings->scale[c] * couplings->forward[e] + couplings->scale[neighbor] * couplings->backward[e];
+      const PetscReal half    = 2 * CouplingsConductance(couplings, c, e);
 
       if (global < couplings->firstCell + c || couplings->scale[neighbor] == 0) continue;
       cells[2 * count]      = couplings->firstCell + c;
@@ -57,6 +59,7 @@ static PetscErrorCode SetBoundaryFaces(const Findings *findings, const Boundary 
   for (PetscInt f = 0; f < count; f++) {
     sets[f]    = f < boundary->numFaces ? DIRICHLET_SET : CLOSED_SET;
     centers[f] = findings->elevation ? findings->elevation[boundary->cell[f]] : 0;
+    if (findings->unknownIsHead) boundary->value[f] += centers[f];
   }
   PetscCall(SpecFASProblemSetBoundaryFaces(problem, count, boundary->cell, boundary->transmissibility, NULL, centers, sets));
   PetscCall(AnyRank(findings->probe->comm, &hasDirichlet));
@@ -72,6 +75,7 @@ PetscErrorCode SurrogateCreate(const Findings *findings, CellTerm *cellTerm, Spe
   PetscFunctionBegin;
   PetscCall(SpecFASProblemCreateFromCells(findings->probe->comm, 1, findings->probe->numCells, NULL, findings->elevation, problem));
   PetscCall(SpecFASProblemSetGravity(*problem, (PetscBool)(findings->elevation != NULL)));
+  if (findings->unknownIsHead) ProblemTakeHeadsAsUnknowns(*problem);
   PetscCall(SetInteriorFaces(findings, *problem));
   PetscCall(RecoverBoundary(findings, cellTerm, &boundary));
   PetscCall(SetBoundaryFaces(findings, &boundary, *problem));

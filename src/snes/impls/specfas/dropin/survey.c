@@ -95,24 +95,38 @@ static PetscErrorCode CompareResponses(const Probe *probe, const PetscReal befor
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Where kappa vanishes, cells conduct not at all or only through the nudge. From such a level the survey moves on by the step. */
+/* Measures the width over a step from the survey's level; leaves it if nothing changes. */
+static PetscErrorCode MeasureWidth(Probe *probe, PetscReal step, Responses *responses, Survey *survey, PetscReal *change)
+{
+  PetscFunctionBegin;
+  *change = 0;
+  PetscCall(RespondAt(probe, survey->level + step, responses));
+  if (responses->conducts && responses->hasReference) PetscCall(CompareResponses(probe, responses->reference, responses->response, change));
+  if (*change == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  survey->found = PETSC_TRUE;
+  survey->width = PetscAbsReal(step / *change);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where kappa vanishes, cells conduct not at all, or only through the nudge, so that even a short step changes much. From such a
+   level the survey moves on by the step. */
 static PetscErrorCode TryStep(Probe *probe, PetscReal step, Responses *responses, Survey *survey)
 {
-  PetscReal change = 0, beyond = 0;
+  PetscReal change = 0;
+  PetscBool vanishes;
 
   PetscFunctionBegin;
-  PetscCall(RespondAt(probe, survey->level + step, responses));
-  if (!responses->conducts) PetscFunctionReturn(PETSC_SUCCESS);
-  if (responses->hasReference) PetscCall(CompareResponses(probe, responses->reference, responses->response, &change));
-  if (!responses->hasReference || change > steepChange) {
-    survey->level += step;
-    PetscCall(Adopt(probe, responses));
-    PetscCall(RespondAt(probe, survey->level + step / 4, responses));
-    PetscCall(CompareResponses(probe, responses->reference, responses->response, &beyond));
-    if (beyond != 0) change = 4 * beyond;
+  PetscCall(MeasureWidth(probe, step, responses, survey, &change));
+  vanishes = (PetscBool)(responses->conducts && !responses->hasReference);
+  if (change > steepChange) {
+    PetscCall(MeasureWidth(probe, step / 50, responses, survey, &change));
+    vanishes = (PetscBool)(change > 1);
+    if (vanishes) PetscCall(RespondAt(probe, survey->level + step, responses));
   }
-  survey->found = (PetscBool)(change != 0);
-  if (survey->found) survey->width = PetscAbsReal(step / change);
+  if (!vanishes) PetscFunctionReturn(PETSC_SUCCESS);
+  survey->level += step;
+  PetscCall(Adopt(probe, responses));
+  PetscCall(MeasureWidth(probe, step / 4, responses, survey, &change));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -23,6 +23,7 @@ typedef struct {
   PetscBool       *active;            /* by own cell */
   SpecFASAverage   average;
   PetscBool        gravity, hasCellTerm;
+  PetscBool        unknownIsHead;  /* vectors hold p - elevation; see PressureOf() */
   PetscBool        hasConstantLaw; /* in every cell of every rank */
 
   /* By own cell and ghost, at the state last given to ProblemSetState(). */
@@ -40,6 +41,15 @@ typedef enum {
   SLOPES_ALL,     /* Newton */
   SLOPES_MONOTONE /* as much as leaves an M-matrix: a wetter cell downstream must not draw more */
 } Slopes;
+
+/* For the model of a program whose unknown is the pressure head. Call it before the problem is evaluated. */
+void ProblemTakeHeadsAsUnknowns(SpecFASProblem problem);
+
+/* The pressure of an own cell whose entry in a vector is u. */
+static inline PetscReal PressureOf(const Discretization *discretization, PetscInt cell, PetscReal u)
+{
+  return discretization->unknownIsHead ? u + discretization->elevation[cell] : u;
+}
 
 /* Collective. Brings the problem up to date, cheaply if it is. The address lasts as long as the problem, the arrays until its next change. */
 PetscErrorCode ProblemGetDiscretization(SpecFASProblem problem, const Discretization **discretization);

@@ -43,9 +43,9 @@ static PetscErrorCode EvaluateOwnCells(SpecFASProblem problem, const PetscScalar
 
   PetscFunctionBegin;
   for (PetscInt c = 0; c < problem->numCells; c++) {
-    const PetscReal h = state->gravity ? p[c] - state->elevation[c] : p[c];
+    const PetscReal h = state->gravity && !state->unknownIsHead ? p[c] - state->elevation[c] : p[c];
 
-    state->pressure[c] = p[c];
+    state->pressure[c] = PressureOf(state, c, p[c]);
     PetscCall(EvaluateKappa(problem, c, h, &state->kappa[c], withSlope ? &state->kappaSlope[c] : NULL));
     problem->inverseKappa[c] = Invert(state->kappa[c]);
   }
@@ -88,18 +88,24 @@ static PetscErrorCode EvaluateState(SpecFASProblem problem, Vec p, PetscBool nee
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void ProblemTakeHeadsAsUnknowns(SpecFASProblem problem)
+{
+  problem->discretization.unknownIsHead = PETSC_TRUE;
+}
+
 PetscErrorCode ProblemSetState(SpecFASProblem problem, Vec p)
 {
-  const PetscScalar *values;
-  PetscBool          same = PETSC_FALSE, differs;
+  const PetscScalar    *values;
+  const Discretization *state = &problem->discretization;
+  PetscBool             differs;
 
   PetscFunctionBegin;
   PetscCall(SpecFASProblemSetUp(problem));
   PetscCall(ProblemCheckVec(problem, p));
   PetscCall(VecGetArrayRead(p, &values));
-  if (problem->hasState) PetscCall(PetscArraycmp(values, problem->discretization.pressure, problem->numCells, &same));
+  differs = (PetscBool)!problem->hasState;
+  for (PetscInt c = 0; !differs && c < problem->numCells; c++) differs = (PetscBool)(PressureOf(state, c, values[c]) != state->pressure[c]);
   PetscCall(VecRestoreArrayRead(p, &values));
-  differs = (PetscBool)!same;
   PetscCall(AnyRank(ProblemComm(problem), &differs));
   if (differs) PetscCall(EvaluateState(problem, p, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
