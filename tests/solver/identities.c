@@ -21,7 +21,8 @@ static PetscErrorCode ExpectEqual(const char what[], Level level, PetscInt n, co
   for (PetscInt i = 0; i < n; i++) size = PetscMax(size, PetscAbsReal(b[i]));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &size, 1, MPIU_REAL, MPI_MAX, level->graph->comm));
   for (PetscInt i = 0; i < n; i++) {
-    Expect(PetscAbsReal(a[i] - b[i]) <= tolerance * size, "%s fails on level %" PetscInt_FMT ": %.15g against %.15g, of at most %g", what, level->depth, (double)a[i], (double)b[i], (double)size);
+    Expect(PetscAbsReal(a[i] - b[i]) <= tolerance * size, "%s fails on level %" PetscInt_FMT ": %.15g against %.15g, of at most %g", what,
+           level->depth, (double)a[i], (double)b[i], (double)size);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -77,7 +78,8 @@ static PetscErrorCode CheckGalerkin(Transfer transfer, PetscRandom random, Petsc
   PetscFunctionBeginUser;
   PetscCall(CreateRandom(coarse, random, &x));
   for (PetscInt i = 0; i < coarse->numLocal; i++) x[i] *= (i < coarse->numModes) == pressures;
-  PetscCall(PetscCalloc4(fine->numLocal + 1, &interpolated, fine->numLocal + 1, &image, coarse->numLocal + 1, &local, coarse->numLocal + 1, &product));
+  PetscCall(PetscCalloc4(fine->numLocal + 1, &interpolated, fine->numLocal + 1, &image, coarse->numLocal + 1, &local, coarse->numLocal + 1,
+                         &product));
   TransferInterpolate(transfer, x, interpolated);
   ApplySaddle(fine, interpolated, image);
   PetscCall(FaceSFSumReals(fine->fluxSF, image + fine->firstFaceFlux));
@@ -87,7 +89,8 @@ static PetscErrorCode CheckGalerkin(Transfer transfer, PetscRandom random, Petsc
   ApplySaddle(coarse, x, local);
   PetscCall(FaceSFSumReals(coarse->fluxSF, local + coarse->firstFaceFlux));
   PetscCall(ExpectEqual("D_c = P^T D P", coarse, coarse->numModes, product, local, tolerance));
-  PetscCall(ExpectEqual("The Galerkin product", coarse, coarse->numOwned - coarse->numModes, product + coarse->numModes, local + coarse->numModes, tolerance));
+  PetscCall(ExpectEqual("The Galerkin product", coarse, coarse->numOwned - coarse->numModes, product + coarse->numModes,
+                        local + coarse->numModes, tolerance));
   PetscCall(PetscFree4(interpolated, image, local, product));
   PetscCall(PetscFree(x));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -104,11 +107,13 @@ static PetscErrorCode CheckFaces(Aggregates aggregates, Graph fine)
     for (PetscInt k = 2 * aggregates->halfStart[F]; k < 2 * aggregates->halfStart[F + 1]; k++) {
       const PetscInt side = k % 2, cell = fine->halfCell[aggregates->halves[k / 2] ^ side];
 
-      Expect((cell == GRAPH_OUTSIDE ? cell : aggregates->ofCell[cell]) == aggregates->graph->halfCell[2 * F + side], "Coarse face %" PetscInt_FMT " has a stray fine face", F);
+      Expect((cell == GRAPH_OUTSIDE ? cell : aggregates->ofCell[cell]) == aggregates->graph->halfCell[2 * F + side],
+             "Coarse face %" PetscInt_FMT " has a stray fine face", F);
     }
   }
   for (PetscInt f = 0; f < fine->numFaces; f++) {
-    between += fine->halfCell[2 * f + 1] == GRAPH_OUTSIDE || aggregates->ofCell[fine->halfCell[2 * f]] != aggregates->ofCell[fine->halfCell[2 * f + 1]];
+    between += fine->halfCell[2 * f + 1] == GRAPH_OUTSIDE ||
+               aggregates->ofCell[fine->halfCell[2 * f]] != aggregates->ofCell[fine->halfCell[2 * f + 1]];
   }
   Expect(between == aggregates->halfStart[aggregates->graph->numFaces], "The coarse faces miss some fine ones");
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -125,7 +130,8 @@ PetscErrorCode CheckHierarchy(SNES snes, PetscRandom random, PetscReal tolerance
 
     PetscCall(CheckFaces(stage->aggregates, stage->level->graph));
     PetscCall(CheckProjection(stage->transfer, random, tolerance));
-    for (int block = 0; SolverCoarsenOptions(solver, l).keepInterior && block < 2; block++) PetscCall(CheckGalerkin(stage->transfer, random, (PetscBool)block, tolerance));
+    for (int block = 0; SolverCoarsenOptions(solver, l).keepInterior && block < 2; block++)
+      PetscCall(CheckGalerkin(stage->transfer, random, (PetscBool)block, tolerance));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -12,14 +12,14 @@ typedef struct {
 } Case;
 
 static const Case cases[] = {
-  {PAPER, PETSC_FALSE, PETSC_FALSE},
-  {PAPER "-snes_specfas_pressure_modes 4", PETSC_TRUE, PETSC_FALSE},
-  {PAPER "-snes_specfas_flux_modes 3", PETSC_FALSE, PETSC_TRUE},
-  {PAPER "-snes_specfas_pressure_modes 3,5 -snes_specfas_flux_modes 2,4", PETSC_TRUE, PETSC_TRUE},
-  {PAPER "-snes_specfas_pressure_modes 100 -snes_specfas_flux_modes 100", PETSC_TRUE, PETSC_TRUE},
-  {PAPER "-snes_specfas_eig_threshold 0.1 -specfas_eps_type lapack", PETSC_TRUE, PETSC_TRUE},
-  {PAPER "-snes_specfas_eig_threshold 1e-9", PETSC_FALSE, PETSC_FALSE},
-  {FOUR_LEVELS "-snes_specfas_pressure_modes 3 -snes_specfas_flux_modes 2", PETSC_TRUE, PETSC_TRUE},
+    {PAPER, PETSC_FALSE, PETSC_FALSE},
+    {PAPER "-snes_specfas_pressure_modes 4", PETSC_TRUE, PETSC_FALSE},
+    {PAPER "-snes_specfas_flux_modes 3", PETSC_FALSE, PETSC_TRUE},
+    {PAPER "-snes_specfas_pressure_modes 3,5 -snes_specfas_flux_modes 2,4", PETSC_TRUE, PETSC_TRUE},
+    {PAPER "-snes_specfas_pressure_modes 100 -snes_specfas_flux_modes 100", PETSC_TRUE, PETSC_TRUE},
+    {PAPER "-snes_specfas_eig_threshold 0.1 -specfas_eps_type lapack", PETSC_TRUE, PETSC_TRUE},
+    {PAPER "-snes_specfas_eig_threshold 1e-9", PETSC_FALSE, PETSC_FALSE},
+    {FOUR_LEVELS "-snes_specfas_pressure_modes 3 -snes_specfas_flux_modes 2", PETSC_TRUE, PETSC_TRUE},
 };
 
 static PetscErrorCode CheckCase(const Case *test)
@@ -35,7 +35,8 @@ static PetscErrorCode CheckCase(const Case *test)
   further[0] = level->numModes - level->graph->numCells;
   further[1] = LevelFaceStart(level, level->graph->numFaces) - level->graph->numFaces;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, further, 2, MPIU_INT, MPI_SUM, PETSC_COMM_WORLD));
-  Expect((further[0] > 0) == test->hasFurtherModes && (further[1] > 0) == test->hasFurtherTraces, "%s gave %" PetscInt_FMT " further modes and %" PetscInt_FMT " further traces", test->options, further[0], further[1]);
+  Expect((further[0] > 0) == test->hasFurtherModes && (further[1] > 0) == test->hasFurtherTraces,
+         "%s gave %" PetscInt_FMT " further modes and %" PetscInt_FMT " further traces", test->options, further[0], further[1]);
   PetscCall(CheckHierarchy(sample.snes, sample.random, 1e-9));
   PetscCall(SampleReset(&sample));
   PetscFunctionReturn(PETSC_SUCCESS);

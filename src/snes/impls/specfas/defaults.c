@@ -27,14 +27,14 @@ PetscInt SolverMaxBacktracks(Solver solver)
 /* A coarse cell has about 6 faces in 2D and 12 in 3D, all coupled, so in 3D only large aggregates make a cheap level. */
 PetscInt SolverFactor(Solver solver, PetscInt depth)
 {
-  const Level    finest = solver->stages[0].level;
+
   const PetscInt cells  = solver->stages[depth].level->graph->numGlobalCells;
   PetscInt       factor = depth ? 8 : 32;
 
   if (SolverIsTuned(solver) && solver->isThreeDimensional) factor = depth ? TUNE(F3C, 32) : TUNE(F3, 256);
   else if (SolverIsTuned(solver)) factor = depth ? TUNE(F2C, 16) : TUNE(F2, 64);
-  (void)finest;
-  return LevelListGet(&solver->settings.factors, depth, PetscClipInterval(cells / TUNE(MINAGG, 64), 4, factor));
+
+  return LevelListGet(&solver->settings.factors, depth, PetscClipInterval(cells / 64, 4, factor));
 }
 
 /* The largest square or cube that leaves METIS four clusters to an aggregate. */
@@ -62,11 +62,11 @@ CoarsenOptions SolverCoarsenOptions(Solver solver, PetscInt depth)
 
   if (settings->threshold > 0) options = (CoarsenOptions){.pressureModes = 8, .fluxModes = 3, .threshold = settings->threshold, .share = 1};
   else if (tuned && !settings->pressureModes.count && !settings->fluxModes.count) {
-    options = (CoarsenOptions){.pressureModes = 4, .fluxModes = 2, .threshold = TUNE(THRESH, 0.02), .share = TUNE(SHARE, 0.005)};
+    options = (CoarsenOptions){.pressureModes = 4, .fluxModes = 2, .threshold = 0.02, .share = 0.005};
   }
   options.pressureModes = LevelListGet(&settings->pressureModes, depth, options.pressureModes);
   options.fluxModes     = LevelListGet(&settings->fluxModes, depth, options.fluxModes);
-  options.exactTraces   = (PetscBool)(!tuned || (depth > 0 && TUNE(EXACT, 1)));
+  options.exactTraces   = (PetscBool)(!tuned || depth > 0);
   options.keepInterior  = (PetscBool)(!tuned || depth > 0);
   return options;
 }

@@ -1,6 +1,5 @@
 /* Moves to the next finer level. */
 #include "cycle/cycle.h"
-#include "tune.h"
 
 static PetscInt VecLength(const Stage *stage)
 {

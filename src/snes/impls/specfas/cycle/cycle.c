@@ -1,6 +1,5 @@
 /* The cycles on the coarse levels. The finest level's part is each variant's own. */
 #include "cycle/cycle.h"
-#include "tune.h"
 
 /* The most steps or cycles that a start spends on one level. */
 enum { MAX_TUNED_START = 8, MAX_PAPER_START = 50 };
@@ -33,11 +32,10 @@ PetscErrorCode CycleSmooth(Solver solver, PetscInt l)
   }
   if (!solver->monitor) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscSNPrintf(event, sizeof(event),
-                          "smoothed (linearizations %" PetscInt_FMT ", linear iterations %" PetscInt_FMT ", set-ups %" PetscInt_FMT
-                          "%s%s) %g %g",
+                          "smoothed (linearizations %" PetscInt_FMT ", linear iterations %" PetscInt_FMT ", set-ups %" PetscInt_FMT "%s%s)",
                           smoother->numLinearizations - steps, smoother->krylov->numIterations - iterations,
                           smoother->krylov->numSetUps - setUps, smoother->reason < 0 ? ", " : "",
-                          smoother->reason < 0 ? SNESConvergedReasons[smoother->reason] : "", smoother->change, smoother->linearReduction));
+                          smoother->reason < 0 ? SNESConvergedReasons[smoother->reason] : ""));
   PetscCall(CycleMonitor(solver, l, event));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -86,7 +84,7 @@ static PetscErrorCode SolveLevel(Solver solver, PetscInt l, PetscReal reference)
   PetscFunctionBegin;
   if (l == solver->numLevels - 1 || (!tuned && !cascadic)) limit = 1;
   for (PetscInt i = 0; i < limit; i++) {
-    PetscCall(cascadic || (TUNE(CASC, 1) && tuned) ? CycleSmooth(solver, l) : Cycle(solver, l));
+    PetscCall(cascadic ? CycleSmooth(solver, l) : Cycle(solver, l));
     if (SmootherHasFailed(smoother) || HasConverged(smoother) || smoother->norm <= smoother->snes->rtol * reference) break;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,6 +1,5 @@
 /* Moves to the next coarser level. */
 #include "cycle/cycle.h"
-#include "tune.h"
 
 PetscErrorCode CycleRestrictData(Solver solver, Vec extra)
 {

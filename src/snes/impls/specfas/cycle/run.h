@@ -19,6 +19,7 @@ typedef struct {
   PetscReal firstNorm, targetNorm;
   PetscReal kappaFloor; /* the greatest kappa at the start, if some cell had none; else 0 */
   PetscReal rate;       /* by which the last step cut the residual */
+  PetscBool isLocal;    /* the cell term outweighs conduction */
   PetscBool hasCoarseData, mayCorrect;
 
   PetscInt  tactic, furthestTactic, strikes;
@@ -34,9 +35,9 @@ PetscErrorCode RunRestrictData(Run *run);
 /* One step on the finest level, after which the tactic may change. */
 PetscErrorCode RunStep(Run *run);
 
-/* Whether the pressure drop over some face is worth more than an e-fold of the downstream cell's kappa. From about there on, the
+/* Whether the pressure drop over some face is worth more than so many e-folds of the downstream cell's kappa. From one or two on, the
    Jacobian of a central average is not monotone, and its step may go the wrong way. */
-PetscErrorCode RunIsRough(Run *run, PetscBool *isRough);
+PetscErrorCode RunIsRough(Run *run, PetscReal folds, PetscBool *isRough);
 
 PetscErrorCode RunKeep(Run *run, Iterate *iterate);
 PetscErrorCode RunReturnTo(Run *run, const Iterate *iterate);

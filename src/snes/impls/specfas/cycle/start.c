@@ -1,10 +1,9 @@
 /* The start of a tuned solve. */
 #include "cycle/run.h"
 #include "smoother/kirchhoff.h"
-#include "tune.h"
 
 /* A state is cold if its cells' imbalances come to more than this share of the flow through the faces. */
-#define coldShare TUNE(COLD, 0.5)
+static const PetscReal coldShare = 0.5;
 
 /* Puts the residual, in the problem's units, in *F: the smoother's own vector, or work. */
 static PetscErrorCode ScaleResidual(Smoother fine, Vec work, Vec *F)
@@ -30,6 +29,25 @@ static PetscErrorCode IsCold(Run *run, PetscBool *isCold)
   PetscCall(VecNorm(F, NORM_1, &imbalance));
   *isCold = (PetscBool) !(imbalance <= coldShare * flow);
 
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where storage outweighs conduction over a few cells, as in a short time step, a solve is local and needs no coarse start. */
+static PetscErrorCode FindLocality(Run *run)
+{
+  const Discretization *d       = run->fine->level->discretization;
+  PetscReal             sums[2] = {0, 0}, term = 0, slope = 0;
+
+  PetscFunctionBegin;
+  if (!d->hasCellTerm) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt c = 0; c < d->graph->numCells; c++) {
+    PetscCall(ProblemEvaluateCellTerm(run->solver->problem, c, d->pressure[c], &term, &slope));
+    sums[0] += d->volume[c] * slope;
+  }
+  for (PetscInt f = 0; f < d->graph->firstBoundaryFace; f++)
+    sums[1] += d->kappa[d->graph->halfCell[2 * f]] / LevelResistance(run->fine->level, f);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPIU_REAL, MPI_SUM, d->graph->comm));
+  run->isLocal = (PetscBool)(sums[0] > 0.01 * sums[1]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -130,7 +148,7 @@ static PetscErrorCode TurnIntoGuess(Run *run)
   PetscCall(VecRestoreArrayWrite(fine->before, &guess));
   PetscCall(VecRestoreArrayRead(run->first.x, &first));
   PetscCall(RunReturnTo(run, &run->first));
-  fine->hasGuess = TUNE(USEGUESS, 1);
+  fine->hasGuess = PETSC_TRUE;
   PetscCall(CycleMonitor(run->solver, 0, "too rough to linearize at; kept as a guess for the linear solver"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -149,17 +167,19 @@ PetscErrorCode RunStart(Run *run)
   if (moved) run->fine->hasJacobian = PETSC_FALSE;
   PetscCall(RunKeep(run, &run->first));
   PetscCall(IsCold(run, &isCold));
+  PetscCall(FindLocality(run));
+  if (run->isLocal) isCold = PETSC_FALSE;
   PetscCall(Survey(run));
   PetscCall(FindBounds(run, bounds));
   if (isCold && solver->model->route != ROUTE_ALGEBRAIC) solver->hasUsedCoarseLevels = PETSC_FALSE;
   for (PetscInt l = 0; l < solver->numLevels; l++) {
     const Smoother smoother = solver->stages[l].smoother;
 
-    smoother->tolerance  = TUNE(CTOL, 1e-2);
-    smoother->limited    = (PetscBool)!run->fine->level->discretization->hasConstantLaw;
-    smoother->monotone   = (PetscBool)(smoother->options.form == FORM_UPWIND && TUNE(CMONO, 0));
-    smoother->damping = 1;
- smoother->kappaFloor = run->kappaFloor;
+    smoother->tolerance = 1e-2;
+    smoother->limited   = (PetscBool)!run->fine->level->discretization->hasConstantLaw;
+
+    smoother->damping    = 1;
+    smoother->kappaFloor = run->kappaFloor;
     smoother->height     = run->height;
     PetscCall(PetscArraycpy(smoother->bounds, bounds, 2));
     if (isCold) smoother->krylov->isSetUp = PETSC_FALSE;
@@ -167,12 +187,12 @@ PetscErrorCode RunStart(Run *run)
   /* An algebraic model is linear, and says nothing about where the solution is. */
   if (!isCold || solver->numLevels == 1 || solver->model->route == ROUTE_ALGEBRAIC) PetscFunctionReturn(PETSC_SUCCESS);
   if (cycle != SNES_SPECFAS_CYCLE_CASCADIC && cycle != SNES_SPECFAS_CYCLE_FULL) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(RunIsRough(run, &wasRough));
+  PetscCall(RunIsRough(run, 1, &wasRough));
   PetscCall(RunRestrictData(run));
 
   PetscCall(CycleStart(solver, &started));
   if (!started) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(RunIsRough(run, &isRough));
+  PetscCall(RunIsRough(run, 1, &isRough));
   if (isRough && !wasRough && run->kappaFloor == 0) PetscCall(TurnIntoGuess(run));
   else {
     run->fine->hasJacobian = PETSC_FALSE;

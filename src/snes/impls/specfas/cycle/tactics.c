@@ -1,6 +1,5 @@
 /* The steps on the finest level of a tuned solve, and what to try when they make no progress. */
 #include "cycle/run.h"
-#include "tune.h"
 
 typedef struct {
   const char *name;
@@ -55,7 +54,7 @@ PetscErrorCode RunReturnTo(Run *run, const Iterate *iterate)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RunIsRough(Run *run, PetscBool *isRough)
+PetscErrorCode RunIsRough(Run *run, PetscReal folds, PetscBool *isRough)
 {
   const Discretization *d     = run->fine->level->discretization;
   const Graph           graph = d->graph;
@@ -67,15 +66,15 @@ PetscErrorCode RunIsRough(Run *run, PetscBool *isRough)
     const PetscInt  a = graph->halfCell[2 * f], b = graph->halfCell[2 * f + 1];
     const PetscReal drop = d->pressure[a] - (b == GRAPH_OUTSIDE ? d->boundaryPressure[f - graph->firstBoundaryFace] : d->pressure[b]);
 
-    rough = -drop * d->kappaSlope[a] > TUNE(ROUGH, 1) * d->kappa[a] ||
-            (b != GRAPH_OUTSIDE && drop * d->kappaSlope[b] > TUNE(ROUGH, 1) * d->kappa[b]);
+    rough = -drop * d->kappaSlope[a] > folds * d->kappa[a] || (b != GRAPH_OUTSIDE && drop * d->kappaSlope[b] > folds * d->kappa[b]);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &rough, 1, MPI_INT, MPI_LOR, graph->comm));
   *isRough = (PetscBool)rough;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A solution may be rough itself, so the whole Jacobian comes back once the steps have become small. */
+/* A solution may be rough itself, so the whole Jacobian comes back once the steps have become small.
+   Without gravity, a state that Kirchhoff's transform has reached bears steeper drops than others. */
 static PetscErrorCode ChooseSlopes(Run *run, Slopes slopes)
 {
   const Smoother        fine    = run->fine;
@@ -84,8 +83,9 @@ static PetscErrorCode ChooseSlopes(Run *run, Slopes slopes)
 
   PetscFunctionBegin;
   if (run->solver->settings.linearization == SNES_SPECFAS_PICARD) slopes = SLOPES_NONE;
-  if (slopes == SLOPES_ALL && fine->limited && fine->change > TUNE(SAFE, 2) && d->average == SPECFAS_AVERAGE_HARMONIC && !fine->monotone)
-    PetscCall(RunIsRough(run, &isRough));
+  if (slopes == SLOPES_ALL && fine->limited && fine->change > 2 && d->average == SPECFAS_AVERAGE_HARMONIC && !fine->monotone &&
+      !run->isLocal)
+    PetscCall(RunIsRough(run, d->gravity || fine->change == PETSC_MAX_REAL ? 1 : 4, &isRough));
   fine->slopes = isRough ? SLOPES_MONOTONE : slopes;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -94,11 +94,11 @@ static PetscErrorCode ChooseSlopes(Run *run, Slopes slopes)
    nonlinearity allows. Near the end, one solve goes all the way. */
 static PetscReal LinearTolerance(const Run *run)
 {
-  const PetscReal tolerance = PetscClipInterval(TUNE(EWG, 1) * run->rate * run->rate, TUNE(ETAMIN, 1e-3), TUNE(ETAMAX, 1e-2));
+  const PetscReal tolerance = PetscClipInterval(run->rate * run->rate, 1e-3, 1e-2);
   const PetscReal remaining = run->targetNorm / run->fine->norm;
 
-  if (run->fine->hasGuess) return TUNE(ETAG, 1e-3);
-  return tolerance < TUNE(FINISH, 100) * remaining ? PetscMin(0.1, 0.7 * remaining) : tolerance;
+  if (run->fine->hasGuess) return 3e-3;
+  return tolerance < 100 * remaining ? PetscMin(0.1, 0.7 * remaining) : tolerance;
 }
 
 static PetscErrorCode NextTactic(Run *run)
@@ -116,10 +116,10 @@ static PetscErrorCode NextTactic(Run *run)
     run->gaveUp    = (PetscBool)(run->best.norm > 0.5 * run->roundNorm);
     run->roundNorm = run->best.norm;
   }
-  run->fine->shift  = tactics[run->tactic].shift;
-  run->fine->height = run->height;
- run->fine->damping = 1;
-  run->fine->change = PETSC_MAX_REAL;
+  run->fine->shift   = tactics[run->tactic].shift;
+  run->fine->height  = run->height;
+  run->fine->damping = 1;
+  run->fine->change  = PETSC_MAX_REAL;
   PetscCall(RunReturnTo(run, tactics[run->tactic].afresh ? &run->first : &run->best));
   PetscCall(CycleMonitor(run->solver, 0, run->gaveUp ? "no tactic is left" : tactics[run->tactic].name));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -143,8 +143,8 @@ PetscErrorCode RunStep(Run *run)
   PetscCall(CycleSmooth(run->solver, 0));
   run->rate = SmootherHasFailed(fine) ? 1 : fine->norm / before;
   /* Picard's steps overshoot where gravity carries kappa, and no line search on this residual tells by how much. */
- fine->damping = fine->slopes == SLOPES_NONE ? PetscClipInterval(fine->damping * (run->rate > 1 ? 0.5 : 1.05), 0.2, 1) : 1;
- fine->shift *= PetscMin(run->rate, 2) / 2;
+  fine->damping = fine->slopes == SLOPES_NONE ? PetscClipInterval(fine->damping * (run->rate > 1 ? 0.5 : 1.05), 0.2, 1) : 1;
+  fine->shift *= PetscMin(run->rate, 2) / 2;
   run->strikes    = fine->norm < 0.9 * run->lowestNorm ? 0 : run->strikes + 1;
   run->lowestNorm = PetscMin(run->lowestNorm, fine->norm);
   if (fine->norm < run->best.norm) {

@@ -1,20 +1,20 @@
 /* The tuned outer iteration, on the outer SNES's own equations. */
 #include "cycle/run.h"
-#include "tune.h"
 
 /* A step that cuts the residual by less than this calls for a coarse correction. */
-#define slowRate TUNE(SLOW, 0.5)
+static const PetscReal slowRate = 0.5;
 
 enum { MAX_SETTLING = 12 };
 
-/* An interpolated correction is rough, so it is judged after the step that follows it. The first that fails is the last. */
+/* An interpolated correction is rough, so it is judged after the step that follows it. The first that fails is the last. An
+   algebraic model is too crude to risk a step on, so its correction must stand by itself. */
 static PetscErrorCode Correct(Run *run)
 {
   PetscFunctionBegin;
   PetscCall(RunRestrictData(run));
   PetscCall(RunKeep(run, &run->saved));
   PetscCall(CycleCorrect(run->solver, 0));
-  PetscCall(RunStep(run));
+  if (run->solver->model->route != ROUTE_ALGEBRAIC || run->fine->norm < run->saved.norm) PetscCall(RunStep(run));
   if (run->fine->norm < slowRate * run->saved.norm) PetscFunctionReturn(PETSC_SUCCESS);
   run->mayCorrect = PETSC_FALSE;
   if (run->fine->norm <= run->saved.norm) PetscFunctionReturn(PETSC_SUCCESS);
@@ -23,8 +23,7 @@ static PetscErrorCode Correct(Run *run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The coarse levels get one turn in any case; after that, only when the smoother is slow. A step that was sure to be rough,
-   because it changed kappa a good deal, is no sign of that. */
+/* The coarse levels get one turn in any case; after that, only when small steps make slow progress. */
 static PetscErrorCode Cycle(Run *run)
 {
   const Smoother fine = run->fine;
@@ -54,19 +53,29 @@ static PetscErrorCode Settle(Run *run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The last Newton step measures the best iterate's error if it was taken near it, and if the law was nearly linear along it. */
+static PetscReal ErrorEstimate(const Run *run)
+{
+  const Smoother fine = run->fine;
+
+  return fine->norm <= 10 * run->best.norm && (!fine->limited || fine->change < 1.01 || fine->change == PETSC_MAX_REAL) ? fine->stepNorm
+                                                                                                                        : PETSC_MAX_REAL;
+}
+
 /* Shows the best iterate to the SNES, and takes the current one back if the solve goes on. */
 static PetscErrorCode Report(Run *run, PetscInt iteration)
 {
-  const SNES      snes   = run->solver->snes;
-  const Smoother  fine   = run->fine;
-  const PetscBool isBest = (PetscBool)(fine->norm == run->best.norm);
+  const SNES      snes     = run->solver->snes;
+  const Smoother  fine     = run->fine;
+  const PetscBool isBest   = (PetscBool)(fine->norm == run->best.norm);
+  const PetscReal stepNorm = ErrorEstimate(run);
 
   PetscFunctionBegin;
   if (!isBest) {
     PetscCall(RunKeep(run, &run->saved));
     PetscCall(RunReturnTo(run, &run->best));
   }
-  PetscCall(SolverFinishIteration(run->solver, iteration, fine->stepNorm, run->best.norm));
+  PetscCall(SolverFinishIteration(run->solver, iteration, stepNorm, run->best.norm));
   if (!snes->reason && run->gaveUp)
     snes->reason = fine->reason == SNES_DIVERGED_LINEAR_SOLVE ? SNES_DIVERGED_LINEAR_SOLVE : SNES_DIVERGED_LINE_SEARCH;
   if (!snes->reason && !isBest) PetscCall(RunReturnTo(run, &run->saved));
@@ -108,14 +117,14 @@ PetscErrorCode SolveTuned(Solver solver)
   PetscCall(RunKeep(&run, &run.best));
   run.firstNorm = run.roundNorm = run.best.norm;
   run.targetNorm                = PetscMax(snes->rtol * run.firstNorm, snes->abstol);
-  run.mayCorrect = (PetscBool)(solver->numLevels > 1 && SolverCycle(solver) != SNES_SPECFAS_CYCLE_CASCADIC && TUNE(CORRECT, 1));
+  run.mayCorrect                = (PetscBool)(solver->numLevels > 1 && SolverCycle(solver) != SNES_SPECFAS_CYCLE_CASCADIC);
   PetscTryTypeMethod(snes, update, snes->iter);
   PetscCall(RunStart(&run));
   for (PetscInt iteration = 1; !snes->reason; iteration++) {
     if (iteration > 1) PetscTryTypeMethod(snes, update, snes->iter);
     run.improved = PETSC_FALSE;
     do PetscCall(Cycle(&run));
-    while (solver->numLevels > 1 && !run.improved && !run.gaveUp && run.fine->stepNorm > snes->stol * run.fine->snes->xnorm);
+    while (solver->numLevels > 1 && !run.improved && !run.gaveUp && ErrorEstimate(&run) > snes->stol * run.fine->snes->xnorm);
     PetscCall(Settle(&run));
     PetscCall(Report(&run, iteration));
   }

@@ -93,7 +93,7 @@ PetscErrorCode SNESSpecFASSetProblem(SNES snes, SpecFASProblem problem)
   PetscCall(SNESQueryProblem(snes, &old, &givesResidual));
   if (old == problem && givesResidual) PetscFunctionReturn(PETSC_SUCCESS);
   /* A new SNES is left alone, because SNESQN does not survive a reset. */
- if (snes->vec_func || snes->jacobian_pre) PetscCall(SNESReset(snes));
+  if (snes->vec_func || snes->jacobian_pre) PetscCall(SNESReset(snes));
   PetscCall(SNESSpecFASSetModel(snes, problem));
   PetscCall(GiveOwnDM(snes, problem));
   PetscCall(SpecFASProblemCreateVec(problem, &F));

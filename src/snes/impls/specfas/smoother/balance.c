@@ -1,6 +1,5 @@
 /* Solves the flux equations of the upwind form for given pressures. */
 #include "smoother/smoother.h"
-#include "tune.h"
 
 static PetscErrorCode AddMass(Assembly *assembly, void *ctx)
 {
@@ -34,7 +33,7 @@ PetscErrorCode SmootherSetUpBalance(Smoother smoother, const Prefixes *prefixes)
   PetscCall(KSPSetOperators(smoother->massKSP, smoother->mass.matrix, smoother->mass.matrix));
   PetscCall(KSPSetType(smoother->massKSP, KSPCG));
   PetscCall(KSPSetNormType(smoother->massKSP, KSP_NORM_NATURAL));
-  PetscCall(KSPSetTolerances(smoother->massKSP, TUNE(MASSTOL, 1e-4), 0, PETSC_MAX_REAL, 100));
+  PetscCall(KSPSetTolerances(smoother->massKSP, 1e-4, 0, PETSC_MAX_REAL, 100));
   PetscCall(KSPGetPC(smoother->massKSP, &pc));
   PetscCall(PCSetType(pc, PCSOR));
   PetscCall(KSPSetFromPrefixes(smoother->massKSP, prefixes, "flux_"));

@@ -1,5 +1,4 @@
 #include "smoother/configure.h"
-#include "tune.h"
 
 /* A coarse system moves to fewer ranks until each has this many rows. */
 enum { ROWS_PER_RANK = 500 };
@@ -57,8 +56,7 @@ static PetscErrorCode PCSetFromString(PC pc, const char settings[])
   PetscCall(PetscOptionsCreate(&own));
   if (prefix) PetscCall(PetscOptionsPrefixPush(own, prefix));
   PetscCall(PetscOptionsInsertString(own, settings));
-  if (getenv("AMG0")) PetscCall(PetscOptionsInsertString(own, strstr(settings, "agg_nl") ? getenv("AMG0") : ""));
-  if (getenv("AMG1")) PetscCall(PetscOptionsInsertString(own, strstr(settings, "agg_nl") ? "" : getenv("AMG1")));
+
   if (prefix) PetscCall(PetscOptionsPrefixPop(own));
   PetscCall(PetscObjectGetOptions((PetscObject)pc, &usual));
   PetscCall(PetscObjectSetOptions((PetscObject)pc, own));

@@ -2,7 +2,6 @@
 #include <petsc/private/snesimpl.h>
 #include "algebra/dense.h"
 #include "smoother/smoother.h"
-#include "tune.h"
 
 PetscErrorCode SmootherComputeFunction(PETSC_UNUSED SNES snes, Vec x, Vec r, void *smoother)
 {
@@ -63,7 +62,7 @@ static PetscErrorCode TightenToFluxes(Smoother s, PetscReal *tolerance)
   PetscFunctionBegin;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &size, 1, MPIU_REAL, MPI_SUM, level->graph->comm));
   PetscCall(VecNorm(s->reduction->rhs, NORM_2, &norm));
-  size = TUNE(FLUXTOL, 0.1) * PetscSqrtReal(size);
+  size = 0.1 * PetscSqrtReal(size);
   if (size > 0 && size < norm) *tolerance *= PetscMax(size / norm, 1e-6);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -76,7 +75,7 @@ static PetscErrorCode SolveMixed(Smoother s, Vec r, Vec y)
 
   PetscFunctionBegin;
   /* The face form's system hardly depends on kappa. For the other, an old set-up is worth trying only after a small change. */
-  if (s->options.form != FORM_FACE && s->change > TUNE(COARSEREUSE, 4) && s->change < PETSC_MAX_REAL) s->krylov->isSetUp = PETSC_FALSE;
+  if (s->options.form != FORM_FACE && s->change > 4 && s->change < PETSC_MAX_REAL) s->krylov->isSetUp = PETSC_FALSE;
   PetscCall(reduction->reduce(reduction, r));
   if (s->options.form == FORM_FACE) PetscCall(TightenToFluxes(s, &tolerance));
   PetscCall(KrylovSolve(s->krylov, matrix, matrix, NULL, tolerance, reduction->rhs, reduction->solution, &s->linearReduction));
@@ -97,9 +96,9 @@ static PetscErrorCode Shift(Smoother s, Mat P, PetscReal sign)
 
 static PetscErrorCode SolveOuter(Smoother s, Vec r, Vec y)
 {
-  const PetscBool  isModel = (PetscBool)(NeedsProblem(s) && s->model->route != ROUTE_DESCRIBED);
-  const Mat        P = isModel ? s->model->matrix : s->outer->jacobian_pre, A = s->shift > 0 || NeedsProblem(s) ? P : s->outer->jacobian;
-  const Vec kappa = s->level->discretization->hasConstantLaw ? NULL : s->kappa;
+  const PetscBool isModel = (PetscBool)(NeedsProblem(s) && s->model->route != ROUTE_DESCRIBED);
+  const Mat       P = isModel ? s->model->matrix : s->outer->jacobian_pre, A = s->shift > 0 || NeedsProblem(s) ? P : s->outer->jacobian;
+  const Vec       kappa = s->level->discretization->hasConstantLaw ? NULL : s->kappa;
 
   PetscFunctionBegin;
   if (kappa) PetscCall(ProblemSetState(s->level->problem, s->snes->vec_sol));
@@ -109,8 +108,8 @@ static PetscErrorCode SolveOuter(Smoother s, Vec r, Vec y)
   if (s->hasGuess) PetscCall(VecAXPY(s->work, -1, y));
   PetscCall(Shift(s, P, 1));
   PetscCall(VecPlaceArray(s->kappa, s->level->discretization->kappa));
-PetscCall(KrylovSolve(s->krylov, A, P, kappa, s->tolerance, s->work, y, &s->linearReduction));
-PetscCall(VecResetArray(s->kappa));
+  PetscCall(KrylovSolve(s->krylov, A, P, kappa, s->tolerance, s->work, y, &s->linearReduction));
+  PetscCall(VecResetArray(s->kappa));
   PetscCall(Shift(s, P, -1));
   if (s->hasGuess) PetscCall(VecAXPY(y, 1, s->before));
   s->hasGuess = PETSC_FALSE;

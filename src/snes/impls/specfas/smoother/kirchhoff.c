@@ -1,11 +1,10 @@
 /* Phi is never tabulated: the step marches along the law, which it takes as exponential between the points that it visits.
    That is exact for an exponential law and of second order for a short step, and both cost one evaluation. */
 #include "smoother/kirchhoff.h"
-#include "tune.h"
 
 enum { MAX_EVALUATIONS = 60 };
 /* The error allowed in the change of W. */
-#define tolerance TUNE(KTOL, 0.02)
+static const PetscReal tolerance = 0.02;
 
 /* Distances and rates count along the step, so that all of them are positive but the rate of a falling kappa. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* Takes a cell's Newton step in a variable in which its outflow is nearly linear, for any law.
 
    The variable is W(h) = Phi(h) + length |kappa(h)| + inflow h, where Phi' = kappa. Phi is Kirchhoff's transform, in which diffusion
-   is linear; the other two terms arise from upwinding. The step d solves W(h + d) - W(h) = W'(h) delta. */
+   is linear; the other two terms arise from gravity, upwinding and storage. The step d solves W(h + d) - W(h) = W'(h) delta. */
 #pragma once
 
 #include "problem/discretization.h"

@@ -1,8 +1,7 @@
 #include "smoother/krylov.h"
-#include "tune.h"
 
 /* A multigrid set-up costs about this many iterations. */
-#define setUpCost TUNE(SETUPCOST, 6)
+static const PetscReal setUpCost = 15;
 
 PetscErrorCode KrylovCreate(PetscObject owner, const Prefixes *prefixes, PetscInt depth, PetscInt numGlobalRows, const IS fields[2],
                             PetscBool mayReuse, Krylov *krylov)
@@ -156,8 +155,8 @@ static PetscErrorCode SolveWithOldSetUp(Krylov krylov, Vec kappa, PetscReal tole
   PetscCall(KSPSetReusePreconditioner(krylov->ksp, PETSC_TRUE));
   PetscCall(KSPSetOperators(krylov->ksp, kappa ? krylov->scaled : krylov->matrix, krylov->preconditioned));
   PetscCall(KSPGetTolerances(krylov->ksp, NULL, NULL, NULL, &limit));
-  PetscCall(KSPSetTolerances(krylov->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT,
-                             PetscMin(limit, (PetscInt)(TUNE(BUDGET, 1.5) * expected + setUpCost))));
+  PetscCall(
+      KSPSetTolerances(krylov->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, PetscMin(limit, (PetscInt)(1.5 * expected + setUpCost))));
   PetscCall(Run(krylov, b, norm, x, &iterations, reduction));
   PetscCall(KSPSetTolerances(krylov->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, limit));
   if (kappa) PetscCall(VecPointwiseMult(x, x, krylov->scale));
@@ -189,7 +188,7 @@ PetscErrorCode KrylovSolve(Krylov krylov, Mat matrix, Mat preconditioned, Vec ka
   } else tolerance = current;
   if (krylov->mayReuse && krylov->isSetUp) {
     PetscCall(SolveWithOldSetUp(krylov, kappa, tolerance, b, norm, x, reduction));
-    if (*reduction <= PetscMax(tolerance, TUNE(GOODENOUGH, 0.03))) PetscFunctionReturn(PETSC_SUCCESS);
+    if (*reduction <= PetscMax(tolerance, 0.03)) PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(SolveWithNewSetUp(krylov, kappa, b, norm, x, reduction));
   PetscFunctionReturn(PETSC_SUCCESS);

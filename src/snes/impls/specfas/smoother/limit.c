@@ -1,10 +1,9 @@
 /* Applies Kirchhoff's transform to a step, on every cell of a level. */
 #include "smoother/kirchhoff.h"
 #include "smoother/smoother.h"
-#include "tune.h"
 
 /* Phi is often bounded below, so a drying step may have no end. It stops when kappa has fallen by this factor. */
-#define maxFall TUNE(MAXFALL, 30)
+static const PetscReal maxFall = 30;
 
 /* Sums over a cell's faces, of which the length and inflow of its upwinded equation are made. */
 typedef struct {
@@ -22,8 +21,22 @@ static void AddFace(Upwinding *sums, PetscReal conductance, PetscReal flux, Pets
 static void SetUpwinding(Upwinding sums, KirchhoffCell *at)
 {
   if (sums.conductance == 0) return;
-  at->length = TUNE(LENGTH, 1) * sums.outflow / sums.conductance;
-  at->inflow = TUNE(INFLOW, 1) * sums.inflow / sums.conductance;
+  at->length = sums.outflow / sums.conductance;
+  at->inflow += sums.inflow / sums.conductance;
+}
+
+/* Storage counts as linear in the head. A step is smooth, and so feels only about a tenth of the cell's conductance. */
+static PetscErrorCode AddStorage(Level level, PetscInt c, KirchhoffCell *at)
+{
+  const Graph graph       = level->graph;
+  PetscReal   conductance = 0, term = 0, slope = 0;
+
+  PetscFunctionBeginHot;
+  for (PetscInt k = graph->cellStart[c]; k < graph->cellStart[c + 1]; k++)
+    conductance += 0.1 / LevelResistance(level, graph->cellHalves[k] / 2);
+  PetscCall(LevelEvaluateTerm(level, c, level->discretization->pressure[c], &term, &slope));
+  if (slope > 0 && conductance > 0) at->inflow = slope / conductance;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode DescribeFineCell(Level level, PetscInt c, KirchhoffCell *at)
@@ -34,6 +47,7 @@ static PetscErrorCode DescribeFineCell(Level level, PetscInt c, KirchhoffCell *a
 
   PetscFunctionBeginHot;
   *at = (KirchhoffCell){c, d->pressure[c] - d->elevation[c], d->kappa[c], d->kappaSlope[c], 0, 0};
+  if (d->hasCellTerm) PetscCall(AddStorage(level, c, at));
   if (d->average != SPECFAS_AVERAGE_UPWIND) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt k = graph->cellStart[c]; k < graph->cellStart[c + 1]; k++) {
     const PetscInt  half = graph->cellHalves[k], other = graph->halfCell[half ^ 1], b = half / 2 - graph->firstBoundaryFace;

@@ -1,7 +1,6 @@
 /* The tuned line search: Kirchhoff's transform cell by cell, and backtracking where the residual must fall or is not finite. */
 #include <petsc/private/linesearchimpl.h>
 #include "smoother/smoother.h"
-#include "tune.h"
 
 /* Steps that give no finite residual are cut apart from the user's limit. */
 enum { MAX_CUTS = 30 };

@@ -1,13 +1,12 @@
 /* Builds a level's SNES, and runs it. */
 #include <petsc/private/snesimpl.h>
 #include "smoother/smoother.h"
-#include "tune.h"
 
 static const char smootherKey[] = "SpecFASSmoother";
 
 /* A coarse level only has to give the next one a good start. After a Newton step that changes kappa by less than this factor,
    what is left is below the level's own error. */
-#define settledChange TUNE(SETTLED, 1.5)
+static const PetscReal settledChange = 1.5;
 
 static PetscErrorCode SmootherConverged(SNES snes, PetscInt iteration, PetscReal xNorm, PetscReal stepNorm, PetscReal norm,
                                         SNESConvergedReason *reason, void *ctx)
@@ -153,9 +152,9 @@ PetscErrorCode SmootherCreate(SNES outer, Model model, Level level, const Smooth
     PetscCall(CreateMixedEquations(s));
     PetscCall(VecGetSize(s->reduction->rhs, &numRows));
   } else {
- s->r = outer->vec_func;
- PetscCall(VecCreateMPIWithArray(level->graph->comm, 1, level->numModes, PETSC_DETERMINE, NULL, &s->kappa));
-}
+    s->r = outer->vec_func;
+    PetscCall(VecCreateMPIWithArray(level->graph->comm, 1, level->numModes, PETSC_DETERMINE, NULL, &s->kappa));
+  }
   if (level->depth) PetscCall(VecDuplicate(s->r, &s->start));
   PetscCall(VecDuplicate(s->r, &s->before));
   PetscCall(VecDuplicate(s->r, &s->work));
@@ -182,12 +181,12 @@ PetscErrorCode SmootherDestroy(Smoother *smoother)
     PetscCall(VecDestroy(&s->r));
   }
   PetscCall(VecDestroy(&s->b));
-PetscCall(VecDestroy(&s->kappa));
+  PetscCall(VecDestroy(&s->kappa));
   PetscCall(VecDestroy(&s->start));
   PetscCall(VecDestroy(&s->before));
   PetscCall(VecDestroy(&s->work));
   PetscCall(MatDestroy(&s->jacobian));
-  
+
   PetscCall(ReductionDestroy(&s->reduction));
   PetscCall(MixedDestroy(&s->mixed));
   PetscCall(PetscFree(*smoother));

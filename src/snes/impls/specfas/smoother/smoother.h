@@ -35,9 +35,9 @@ struct _n_Smoother {
   Mat       jacobian;
   Vec       b;
   Assembly  mass; /* in the tuned upwind form: M, with ones for the pressures */
-  KSP massKSP;
+  KSP       massKSP;
 
- Vec kappa; /* with the outer SNES's equations: a view of the problem's */
+  Vec kappa; /* with the outer SNES's equations: a view of the problem's */
 
   /* The state, and r = A(x) - b. With the outer SNES's equations they are its own, as differencing needs, and b is in r. */
   Vec       x, r;
@@ -53,8 +53,8 @@ struct _n_Smoother {
   PetscReal tolerance;   /* of the linear solve */
   PetscReal shift;       /* pseudo-time: the outer Jacobian's diagonal grows by this fraction */
   PetscBool hasGuess;    /* of the linear solve, in before */
-  PetscReal damping; /* the first step length to try */
- PetscBool monotone;    /* the residual must fall */
+  PetscReal damping;     /* the first step length to try */
+  PetscBool monotone;    /* the residual must fall */
   PetscBool limited;     /* by Kirchhoff's transform */
   PetscBool hasJacobian; /* the outer SNES's matrices are at x already */
 
