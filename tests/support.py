@@ -30,15 +30,13 @@ DEFAULT_ENVIRONMENT = {
     "OMPI_MCA_orte_execute_quiet": "1",
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
-    # The default partitioner of Debian's PETSc with 64-bit indices is a PT-Scotch with 32-bit ones, which crashes.
-    "PETSC_OPTIONS": "-petscpartitioner_type simple" if os.environ.get("SPECFAS_DEBIAN_64") else "",
 }
 if SANITIZER_FLAGS:
     # MPI never frees much of its memory, so leaks are left to -malloc_dump in an ordinary build. Arrays that PETSc pads or joins
     # would hide overruns.
     DEFAULT_ENVIRONMENT["ASAN_OPTIONS"] = "detect_leaks=0:exitcode=99"
     DEFAULT_ENVIRONMENT["UBSAN_OPTIONS"] = "print_stacktrace=1:exitcode=99"
-    DEFAULT_ENVIRONMENT["PETSC_OPTIONS"] += " -malloc_debug 0 -malloc_coalesce 0"
+    DEFAULT_ENVIRONMENT["PETSC_OPTIONS"] = "-malloc_debug 0 -malloc_coalesce 0"
 
 
 def binary(name):
@@ -62,9 +60,12 @@ def words(arguments):
 def run(command, ranks=1, check=True, timeout=TIMEOUT, env=None, cwd=None):
     """Runs a command and returns its CompletedProcess. A time-out fails the test; so does, with check, a status other than 0."""
     command = words(command)
-    if ranks > 1:
-        command = [*words(os.environ.get("MPIEXEC", "mpiexec")), "-n", str(ranks), *command]
     environment = {**DEFAULT_ENVIRONMENT, **os.environ, **(env or {})}
+    if ranks > 1:
+        # The default partitioner of Debian's PETSc with 64-bit indices crashes. Only specfas-solve avoids it by itself.
+        if os.environ.get("SPECFAS_DEBIAN_64") and Path(command[0]).name != "specfas-solve":
+            command += ["-petscpartitioner_type", "simple"]
+        command = [*words(os.environ.get("MPIEXEC", "mpiexec")), "-n", str(ranks), *command]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
                           errors="replace", env=environment, cwd=cwd) as process:
         try:
