@@ -29,6 +29,8 @@ def alphas(*values: float) -> dict[str, str]:
 
 SIZES = {"25,600 cells": "-grid_refine 2", "102,400 cells": "-grid_refine 4"}
 RICHARDS = "-snes_specfas_levels 3 -snes_specfas_coarsening_factor 36"
+EGG_SETTINGS = f"{egg(2)} -snes_specfas_levels 4 -snes_specfas_coarsening_factor 28,8 -snes_specfas_max_kappa_change 1.5"
+SPE10_SETTINGS = f"{SPE10} -snes_specfas_levels 3 -snes_specfas_coarsening_factor 256,8 -snes_specfas_max_kappa_change 5 -snes_max_it 45"
 TABLES = {
     "loam": Table(f"{richards('loam', 1)} {RICHARDS}", SIZES, {
         "Picard": (f"{ONE} {PICARD}", "121 123"), "FAS-Picard, m_A = 1": (PICARD, "33 27"),
@@ -36,15 +38,14 @@ TABLES = {
         "FAS-Newton, m_A = 1": ("", "4* 4*"), "FAS-Newton, m_A = 13": (pressure_modes(13), "3 2")}),
     "sand": Table(f"{richards('sand', 1)} {RICHARDS} -snes_specfas_max_backtracks 10 -snes_max_it 40", SIZES, {
         "Newton": (ONE, "17 22"), "FAS-Newton, m_A = 1": ("", "7 7*"), "FAS-Newton, m_A = 13": (pressure_modes(13), "6 4*")}),
-    "Egg": Table(f"{egg(2)} -snes_specfas_levels 4 -snes_specfas_coarsening_factor 28,8 -snes_specfas_max_kappa_change 1.5",
-                 alphas(0.1, 0.2, 0.4, 0.8, 1.6), {
+    "Egg": Table(EGG_SETTINGS, alphas(0.1, 0.2, 0.4, 0.8, 1.6), {
         "Picard": (f"{ONE} {PICARD}", "14 17 20 26 33"), "FAS-Picard, m_A = 1": (PICARD, "5 5 7* 9 13*"),
         "FAS-Picard, m_A = 7": (f"{PICARD} {pressure_modes(7)}", "4* 4 5 6 7"), "Newton": (ONE, "6 8 9 11 13"),
         "FAS-Newton, m_A = 1": ("", "2 3* 3* 4* 4*"), "FAS-Newton, m_A = 7": (pressure_modes(7), "2 2 2 3* 3")}),
-    "SPE10": Table(f"{SPE10} -snes_specfas_levels 3 -snes_specfas_coarsening_factor 256,8 -snes_specfas_max_kappa_change 5 -snes_max_it 45",
-                   alphas(0.1, 1.6), {
+    "SPE10": Table(SPE10_SETTINGS, alphas(0.1, 1.6), {
         "Newton": (ONE, "20 41"), "FAS-Newton, m_f = 1": ("", "4* 5"), "FAS-Newton, m_f = 3": ("-snes_specfas_flux_modes 3", "3 5"),
-        "cascadic, m_f = 1": (CASCADIC, "14/5/5 26/6/6"), "cascadic, m_f = 3": (f"{CASCADIC} -snes_specfas_flux_modes 3", "12/5/6 24/5/6")}),
+        "cascadic, m_f = 1": (CASCADIC, "14/5/5 26/6/6"),
+        "cascadic, m_f = 3": (f"{CASCADIC} -snes_specfas_flux_modes 3", "12/5/6 24/5/6")}),
 }
 
 

@@ -4,7 +4,7 @@ import argparse
 import json
 from pathlib import Path
 
-import matplotlib.pyplot as plt  # type: ignore
+import matplotlib.pyplot as plt
 
 from harness import seconds
 
@@ -19,7 +19,8 @@ def main() -> None:
     figure, axes = plt.subplots(figsize=(9, 3.6), layout="constrained")
     width = 0.8 / len(solvers)
     for column, solver in enumerate(solvers):
-        ratios = [seconds(case["baseline"]) / seconds(case[solver]) if case[solver] and case["baseline"] else 0 for case in results.values()]
+        ratios = [seconds(case["baseline"]) / seconds(case[solver]) if case[solver] and case["baseline"] else 0
+                  for case in results.values()]
         bars = axes.bar([row + (column + 0.5) * width - 0.4 for row in range(len(results))], ratios, width, label=solver)
         axes.bar_label(bars, [f"{ratio:.1f}" if ratio else "fails" for ratio in ratios], fontsize=8)
     axes.axhline(1, color="black", linewidth=0.8)

@@ -35,7 +35,8 @@ def main() -> None:
     for name, problem in (("Egg, refined 2", egg(2)), ("SPE10", SPE10)):
         print_row([name, *(counts(runner.solve(f"{problem} -kappa_alpha {alpha}")) for alpha in alphas)])
     print_head("The same, by ranks", *map(str, rank_counts))
-    for name, problem in (("loam, refined 4", richards("loam", 4)), ("Egg, refined 2", egg(2)), ("SPE10 layers 26 to 45", f"{SPE10} -grid_layers 26,45")):
+    for name, problem in (("loam, refined 4", richards("loam", 4)), ("Egg, refined 2", egg(2)),
+                          ("SPE10 layers 26 to 45", f"{SPE10} -grid_layers 26,45")):
         print_row([name, *(counts(runner.solve(problem, ranks)) for ranks in rank_counts)])
 
 

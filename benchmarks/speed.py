@@ -80,7 +80,8 @@ def main() -> None:
     arguments = parser.parse_args()
     runner = Runner(arguments)
     results, ratios = {}, []
-    print_head("Case", "Cells", "Baseline's setting", "Its set-up", "Its solve", "specfas set-up", "specfas solve", "Speed-up", "Without set-up")
+    print_head("Case", "Cells", "Baseline's setting", "Its set-up", "Its solve", "specfas set-up", "specfas solve",
+               "Speed-up", "Without set-up")
     for case, (problem, paper) in SETS[arguments.set].items():
         if (arguments.names and not any(name in case for name in arguments.names)) or not runner.has_data(problem):
             continue

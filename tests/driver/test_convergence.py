@@ -60,8 +60,8 @@ class HardStarts(Case):
     def test_kappa_that_starts_at_zero(self):
         """In the continuum p^4 is linear."""
         for cells, ranks in ((10, 1), (10, 2), (1000, 1)):
-            found = self.pressures(f"-grid_cells {cells},1 -grid_spacing {1 / cells},1 -kappa_type power -kappa_beta 3 -face_average upwind "
-                                   "-dirichlet_xmin 1 -dirichlet_xmax 0", ranks)
+            found = self.pressures(f"-grid_cells {cells},1 -grid_spacing {1 / cells},1 -kappa_type power -kappa_beta 3 "
+                                   "-face_average upwind -dirichlet_xmin 1 -dirichlet_xmax 0", ranks)
             self.assert_close(found, {(x, y): (1 - x) ** 0.25 for x, y in found}, 0.2)
 
     def test_smallest_hierarchies(self):

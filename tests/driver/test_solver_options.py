@@ -34,8 +34,9 @@ class Effects(Case):
             self.assertRegex("".join(re.findall(r"level (\d):.*smoothed", output)), "^" + shape.replace(" ", ""))
 
     def test_solvers_of_the_levels(self):
-        options = ("-specfas_levels_pc_type bjacobi -specfas_levels_0_pc_type gamg -specfas_coarse_pc_type lu -specfas_levels_1_snes_max_it 2 "
-                   "-specfas_levels_1_ksp_type bcgs -specfas_coarse_snes_linesearch_type basic -specfas_eps_type lapack")
+        options = ("-specfas_levels_pc_type bjacobi -specfas_levels_0_pc_type gamg -specfas_coarse_pc_type lu "
+                   "-specfas_levels_1_snes_max_it 2 -specfas_levels_1_ksp_type bcgs -specfas_coarse_snes_linesearch_type basic "
+                   "-specfas_eps_type lapack")
         result = self.solve(f"{THREE} {options} -snes_specfas_pressure_modes 2 -snes_view")
         self.assertNotIn("warning", result.stderr)
         head, *levels = result.stdout.split("Solver of level")
@@ -68,8 +69,8 @@ class Effects(Case):
     def test_limit_on_the_change_of_kappa(self):
         """With kappa = exp(p), a step may change p by log(1.5) at most."""
         for variant in ("tuned", "paper"):
-            report = self.solve("-grid_cells 10,10 -kappa_type exp -kappa_alpha 1 -source 1 -dirichlet_xmin 0 -snes_specfas_levels 1 -snes_max_it 1 "
-                                f"-snes_specfas_variant {variant} -snes_specfas_max_kappa_change 1.5", status=2).report
+            report = self.solve("-grid_cells 10,10 -kappa_type exp -kappa_alpha 1 -source 1 -dirichlet_xmin 0 -snes_specfas_levels 1 "
+                                f"-snes_max_it 1 -snes_specfas_variant {variant} -snes_specfas_max_kappa_change 1.5", status=2).report
             self.assertEqual(report["reason"], "DIVERGED_MAX_IT")
             self.assertAlmostEqual(report["p_max"], 0.405, delta=0.05)
 
