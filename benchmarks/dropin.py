@@ -6,6 +6,7 @@ A time is that of SNESSetUp and SNESSolve in PETSc's log, on one rank, so it hol
 import argparse
 import os
 import re
+import shlex
 import statistics
 import subprocess
 import sys
@@ -13,10 +14,8 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-SOURCE = Path(__file__).resolve().parents[1]
-BASELINE = ["-options_file", str(SOURCE / "benchmarks" / "newton-amg.options")]
-SETTINGS = {"bt": "", "bt, lag 2": "-snes_lag_preconditioner 2", "l2": "-snes_linesearch_type l2",
-            "l2, lag 2": "-snes_linesearch_type l2 -snes_lag_preconditioner 2"}
+from harness import BASELINE, ENVIRONMENT, SETTINGS, SOURCE, create_parser, print_head, print_row
+
 SQUARE = "-da_grid_x 513 -da_grid_y 513"
 
 
@@ -41,9 +40,9 @@ CASES = [
     Case("tutorials/ex4", "-da_grid_x 800 -da_grid_y 400"),
     Case("tutorials/ex4", "-da_grid_x 800 -da_grid_y 400", "-gravity"),
     Case("snes/tutorials/ex5", SQUARE, "-par 6.8 -mms 0"),
-    Case("snes/tutorials/ex15", SQUARE, "-p 4 -lambda 0"),
+    Case("snes/tutorials/ex15", "-da_grid_x 257 -da_grid_y 257", "-p 4 -lambda 0"),
     Case("snes/tutorials/ex25", SQUARE),
-    Case("ts/tutorials/ex7", SQUARE, "-ts_max_steps 5 -ts_dt 1e-6"),
+    Case("ts/tutorials/ex7", SQUARE, "-ts_max_steps 5 -ts_dt 2.5e-7"),
     Case("snes/tutorials/ex12", "-run_type full -dm_plex_simplex 0 -dm_plex_box_faces 128,128 -petscspace_degree 1",
          "-nonzero_initial_guess 1 -variable_coefficient nonlinear"),
 ]
@@ -68,7 +67,7 @@ def run(command: list[str], timeout: float) -> Run | None:
     """None if the program fails, does not converge or runs out of time."""
     try:
         result = subprocess.run([*command, "-snes_converged_reason", "-log_view"], capture_output=True, text=True, timeout=timeout,
-                                check=False, env={**os.environ, "OPENBLAS_NUM_THREADS": "1"})
+                                check=False, env={**os.environ, **ENVIRONMENT})
     except subprocess.TimeoutExpired:
         return None
     if result.returncode or "did not converge" in result.stdout:
@@ -82,39 +81,40 @@ def median(runs: list[Run | None]) -> Run | None:
     return statistics.median_low(converged) if len(converged) == len(runs) else None
 
 
-def describe(result: Run | None) -> str:
-    return f"{result.seconds:.2f} | {result.iterations}" if result else "fails | "
+def describe(result: Run | None) -> list[object]:
+    return [f"{result.seconds:.2f}", result.iterations] if result else ["fails", ""]
 
 
-def measure(case: Case, program: Path, arguments: argparse.Namespace) -> str:
+def measure(case: Case, program: Path, arguments: argparse.Namespace) -> list[object]:
     """Finds the baseline's best setting in one run of each, then runs that and the plugin in turn."""
     command = [str(program), *case.grid.split(), *case.options.split()]
     plugin = [*command, "-dll_append", str(arguments.build.resolve() / "lib" / "libspecfas.so"), "-snes_type", "specfas"]
-    baselines = {name: [*command, *BASELINE, *options.split()] for name, options in SETTINGS.items()}
-    trials = {name: result for name, baseline in baselines.items() if (result := run(baseline, arguments.timeout))}
+    baselines = {name: [*command, *shlex.split(BASELINE), *options.split()] for name, options in SETTINGS.items()}
+    trials: dict[str, Run] = {}
+    for name, baseline in reversed(baselines.items()):
+        # A setting that takes twice as long as another is not the best.
+        if result := run(baseline, min([arguments.timeout, *(2 * trial.seconds + 5 for trial in trials.values())])):
+            trials[name] = result
     best = min(trials, key=lambda name: trials[name], default="")
     pairs = [(run(baselines[best], arguments.timeout) if best else None, run(plugin, arguments.timeout)) for _ in range(arguments.repeats)]
     theirs, ours = median([pair[0] for pair in pairs]), median([pair[1] for pair in pairs])
     ratio = f"{theirs.seconds / ours.seconds:.2f}" if theirs and ours else ""
     grid = " × ".join(re.findall(r"(?:_grid_\w |_faces |,)(\d+)", case.grid))
-    return f"| `{case.name}` | {grid} | {best} | {describe(theirs)} | {describe(ours)} | {ratio} |"
+    return [f"`{case.name}`", grid, best, *describe(theirs), *describe(ours), ratio]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = create_parser(__doc__)
     parser.add_argument("names", nargs="*", help="run only the cases whose names hold one of these")
-    parser.add_argument("--build", type=Path, default=SOURCE / "build", help="CMake's build directory")
     parser.add_argument("--examples", type=Path, help="the src directory of PETSc's examples; by default the installed one")
     parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of")
-    parser.add_argument("--timeout", type=float, default=120, help="seconds after which a run counts as failed")
     arguments = parser.parse_args()
     examples = arguments.examples or Path(*pkg_config("--variable=prefix", "PETSc"), "share/petsc/examples/src")
-    print("| Program | Grid | Baseline's setting | Seconds | Steps | specfas: seconds | Iterations | Speed-up |")
-    print("|---|---|---|--:|--:|--:|--:|--:|")
+    print_head("Program", "Grid", "Baseline's setting", "Seconds", "Steps", "specfas: seconds", "Iterations", "Speed-up")
     with tempfile.TemporaryDirectory() as directory:
         for case in CASES:
             if not arguments.names or any(name in case.name for name in arguments.names):
-                print(measure(case, compile_program(case, examples, Path(directory)), arguments), flush=True)
+                print_row(measure(case, compile_program(case, examples, Path(directory)), arguments))
 
 
 if __name__ == "__main__":
