@@ -37,14 +37,14 @@ class Case(unittest.TestCase):
         self.assertGreater(int(re.search(r"levels[:=] ?(\d+)", output)[1]), 1)
         return output, solution
 
-    def compare(self, program, options, route, **keywords):
+    def compare(self, program, options, route, tolerance=1e-5, **keywords):
         for ranks in (1, 2):
             with self.subTest(ranks=ranks):
                 _, found = self.converge(program, options, route, ranks, **keywords)
                 output, expected = solve(program, [*options.split(), *NEWTON], ranks, **keywords)
                 self.assertNotIn("did not converge", output)
                 self.assertEqual(len(found), len(expected))
-                self.assertLess(max(abs(a - b) for a, b in zip(found, expected)), 1e-5 * max(map(abs, expected)))
+                self.assertLess(max(abs(a - b) for a, b in zip(found, expected)), tolerance * max(map(abs, expected)))
 
 
 class Examples(Case):
@@ -68,8 +68,10 @@ class Examples(Case):
         self.compare(example("ts/tutorials/ex7"), "-ts_max_steps 5", "", viewer="-ts_view_solution")
 
     def test_finite_elements(self):
+        """The first residual is 2e3, so the default tolerance leaves much. PT-Scotch would order the unknowns anew in each run."""
         options = "-run_type full -dm_plex_simplex 0 -dm_plex_box_faces 32,32 -petscspace_degree 1 -variable_coefficient nonlinear"
-        self.compare(example("snes/tutorials/ex12"), f"{options} -nonzero_initial_guess 1", "algebraic")
+        options += " -nonzero_initial_guess 1 -petscpartitioner_type simple"
+        self.compare(example("snes/tutorials/ex12"), options, "algebraic", tolerance=1e-3)
 
     def test_cold_starts(self):
         """Newton fails on these. The temperature must lie between its boundary values and rise from one to the other."""
