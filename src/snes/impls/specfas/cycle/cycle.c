@@ -74,7 +74,8 @@ PetscErrorCode CycleCorrect(Solver solver, PetscInt l) // NOLINT(misc-no-recursi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* reference is the level's residual at the projected initial guess. */
+/* reference is the level's residual at the projected initial guess. What a tuned interpolation leaves is rough, which a coarser
+   level cannot correct, so that variant only smooths here. */
 static PetscErrorCode SolveLevel(Solver solver, PetscInt l, PetscReal reference)
 {
   const Smoother  smoother = solver->stages[l].smoother;
@@ -84,7 +85,7 @@ static PetscErrorCode SolveLevel(Solver solver, PetscInt l, PetscReal reference)
   PetscFunctionBegin;
   if (l == solver->numLevels - 1 || (!tuned && !cascadic)) limit = 1;
   for (PetscInt i = 0; i < limit; i++) {
-    PetscCall(cascadic ? CycleSmooth(solver, l) : Cycle(solver, l));
+    PetscCall(cascadic || tuned ? CycleSmooth(solver, l) : Cycle(solver, l));
     if (SmootherHasFailed(smoother) || HasConverged(smoother) || smoother->norm <= smoother->snes->rtol * reference) break;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
