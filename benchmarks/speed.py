@@ -41,10 +41,10 @@ RUN_ONCE = ("GAMG", "paper variant")
 
 
 def best_setting(runner: Runner, problem: str) -> str:
-    """Tries each once, and stops a run that is already much slower than the best."""
+    """Tries each once, and stops a run that is already slower than the best."""
     best, least = "", runner.timeout
     for name, setting in SETTINGS.items():
-        report = runner.solve(f"{problem} {BASELINE} {setting}", timeout=min(runner.timeout, 1.5 * least + 5))
+        report = runner.solve(f"{problem} {BASELINE} {setting}", timeout=min(runner.timeout, least + 4))
         if report and seconds(report) < least:
             best, least = name, seconds(report)
     return best

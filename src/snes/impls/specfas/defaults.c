@@ -1,6 +1,5 @@
 /* What the settings come to, for each variant and level. */
 #include "solver.h"
-#include "tune.h"
 
 static PetscInt LevelListGet(const LevelList *list, PetscInt depth, PetscInt otherwise)
 {
@@ -31,8 +30,8 @@ PetscInt SolverFactor(Solver solver, PetscInt depth)
   const PetscInt cells  = solver->stages[depth].level->graph->numGlobalCells;
   PetscInt       factor = depth ? 8 : 32;
 
-  if (SolverIsTuned(solver) && solver->isThreeDimensional) factor = depth ? TUNE(F3C, 32) : TUNE(F3, 256);
-  else if (SolverIsTuned(solver)) factor = depth ? TUNE(F2C, 16) : TUNE(F2, 64);
+  if (SolverIsTuned(solver) && solver->isThreeDimensional) factor = depth ? 32 : 256;
+  else if (SolverIsTuned(solver)) factor = depth ? 16 : 144;
 
   return LevelListGet(&solver->settings.factors, depth, PetscClipInterval(cells / 64, 4, factor));
 }
@@ -40,7 +39,7 @@ PetscInt SolverFactor(Solver solver, PetscInt depth)
 /* The largest square or cube that leaves METIS four clusters to an aggregate. */
 PetscInt SolverClusterSize(Solver solver, PetscInt depth)
 {
-  const PetscInt dim = solver->isThreeDimensional ? 3 : 2, most = SolverIsTuned(solver) ? SolverFactor(solver, depth) / TUNE(CPP, 4) : 1;
+  const PetscInt dim = solver->isThreeDimensional ? 3 : 2, most = SolverIsTuned(solver) ? SolverFactor(solver, depth) / 4 : 1;
   PetscInt       side = 1;
 
   while (PetscPowInt(side + 1, dim) <= most) side++;
@@ -50,7 +49,7 @@ PetscInt SolverClusterSize(Solver solver, PetscInt depth)
 PetscBool SolverWantsLevel(Solver solver, PetscInt depth)
 {
   if (solver->settings.levels) return (PetscBool)(depth < solver->settings.levels);
-  return (PetscBool)(depth < MAX_LEVELS && (depth == 1 || solver->stages[depth - 1].level->graph->numGlobalCells > TUNE(COARSEST, 1000)));
+  return (PetscBool)(depth < MAX_LEVELS && (depth == 1 || solver->stages[depth - 1].level->graph->numGlobalCells > 1000));
 }
 
 /* Counts given without a threshold hold for every aggregate; with one, they are its limits. */

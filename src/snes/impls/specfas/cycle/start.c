@@ -193,7 +193,7 @@ PetscErrorCode RunStart(Run *run)
   PetscCall(CycleStart(solver, &started));
   if (!started) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(RunIsRough(run, 1, &isRough));
-  if (isRough && !wasRough && run->kappaFloor == 0) PetscCall(TurnIntoGuess(run));
+  if (isRough && !wasRough && run->fine->norm > run->first.norm && run->kappaFloor == 0) PetscCall(TurnIntoGuess(run));
   else {
     run->fine->hasJacobian = PETSC_FALSE;
     run->fine->height      = 0;
