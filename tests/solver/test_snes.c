@@ -174,7 +174,7 @@ static PetscErrorCode TestReuse(void)
 static PetscErrorCode TestAggregatesKeepToRegions(void)
 {
   Sample          sample;
-  PetscInt        region[24 * 20];
+  PetscInt        region[24 * 20] = {0};
   const PetscInt *ofCell;
 
   PetscFunctionBeginUser;
