@@ -1,4 +1,5 @@
 """What the Python tests share: where things are, and how to run a program under MPI."""
+import atexit
 import json
 import os
 import re
@@ -15,6 +16,10 @@ LIBRARY = BUILD / "lib" / "libspecfas.so"
 SANITIZER_FLAGS = os.environ.get("SPECFAS_SANITIZER_FLAGS", "")
 TIMEOUT = float(os.environ.get("SPECFAS_TEST_TIMEOUT", 300))
 
+# Open MPI's runs race to make and remove a directory that they share, so each test gets its own.
+MPI_SCRATCH = tempfile.TemporaryDirectory(prefix="mpi")
+atexit.register(MPI_SCRATCH.cleanup)
+
 # Open MPI may run as root and with more ranks than cores, and does not probe for networks, which takes longer than most tests.
 DEFAULT_ENVIRONMENT = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
@@ -28,6 +33,7 @@ DEFAULT_ENVIRONMENT = {
     "OMPI_MCA_ess_singleton_isolated": "1",
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
     "OMPI_MCA_orte_execute_quiet": "1",
+    "OMPI_MCA_orte_tmpdir_base": MPI_SCRATCH.name,
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
 }
