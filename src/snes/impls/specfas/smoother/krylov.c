@@ -119,6 +119,21 @@ static PetscErrorCode Run(Krylov krylov, Vec b, PetscReal norm, Vec x, PetscInt 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* GAMG takes only AIJ matrices, and a program may have another kind. */
+static PetscErrorCode SetOperators(Krylov krylov, PC pc)
+{
+  PetscBool isGAMG, isAIJ;
+  Mat       copy = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCGAMG, &isGAMG));
+  PetscCall(PetscObjectBaseTypeCompareAny((PetscObject)krylov->preconditioned, &isAIJ, MATSEQAIJ, MATMPIAIJ, ""));
+  if (isGAMG && !isAIJ) PetscCall(MatConvert(krylov->preconditioned, MATAIJ, MAT_INITIAL_MATRIX, &copy));
+  PetscCall(KSPSetOperators(krylov->ksp, krylov->matrix, copy ? copy : krylov->preconditioned));
+  PetscCall(MatDestroy(&copy));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SolveWithNewSetUp(Krylov krylov, Vec kappa, Vec b, PetscReal norm, Vec x, PetscReal *reduction)
 {
   PetscInt iterations = 0;
@@ -131,7 +146,7 @@ static PetscErrorCode SolveWithNewSetUp(Krylov krylov, Vec kappa, Vec b, PetscRe
   PetscCall(KSPGetPC(krylov->ksp, &pc));
   PetscCall(PCSetFailedReason(pc, PC_NOERROR));
   PetscCall(KSPSetReusePreconditioner(krylov->ksp, PETSC_FALSE));
-  PetscCall(KSPSetOperators(krylov->ksp, krylov->matrix, krylov->preconditioned));
+  PetscCall(SetOperators(krylov, pc));
   PetscCall(KSPSetUp(krylov->ksp));
   if (!krylov->hasInnerDefaults) PetscCall(PCSetInnerDefaults(pc));
   krylov->hasInnerDefaults = PETSC_TRUE;
