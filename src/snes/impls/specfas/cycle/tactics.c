@@ -98,6 +98,8 @@ static PetscReal LinearTolerance(const Run *run)
   const PetscReal remaining = run->targetNorm / run->fine->norm;
 
   if (run->fine->hasGuess) return 3e-3;
+  /* Backtracking that gets nowhere may be due to the error of an inexact step, in cells that the residual hardly sees. */
+  if (run->fine->monotone && run->strikes && run->rate > 0.99) return 1e-6;
   return tolerance < 100 * remaining ? PetscMin(0.1, 0.7 * remaining) : tolerance;
 }
 
@@ -141,6 +143,11 @@ PetscErrorCode RunStep(Run *run)
   fine->tolerance  = LinearTolerance(run);
   PetscCall(ChooseSlopes(run, tactic->slopes));
   PetscCall(CycleSmooth(run->solver, 0));
+  /* A program's Jacobian has empty rows where its kappa is exactly zero, but a recovered law is positive everywhere. */
+  if (fine->reason == SNES_DIVERGED_LINEAR_SOLVE && fine->model->route != ROUTE_DESCRIBED && fine->limited && fine->slopes == SLOPES_ALL) {
+    fine->slopes = SLOPES_MONOTONE;
+    PetscCall(CycleSmooth(run->solver, 0));
+  }
   run->rate = SmootherHasFailed(fine) ? 1 : fine->norm / before;
   /* Picard's steps overshoot where gravity carries kappa, and no line search on this residual tells by how much. */
   fine->damping = fine->slopes == SLOPES_NONE ? PetscClipInterval(fine->damping * (run->rate > 1 ? 0.5 : 1.05), 0.2, 1) : 1;
