@@ -16,11 +16,9 @@ static PetscErrorCode CheckSize(PetscInt dim, double numCells)
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &size));
   limit = floor((double)PETSC_MAX_INT * PetscMin(1.0, size / (2.0 * (double)dim + 2)));
-  InputCheck(
-      numCells<limit, "-grid_cells and -grid_refine give %.15g cells, past the index range: this PETSc can number %.15g on %d rank%s",
-               numCells, limit, size, size> 1
-          ? "s"
-          : "");
+  InputCheck(numCells < limit,
+             "-grid_cells and -grid_refine give %.15g cells, past the index range: this PETSc can number %.15g on %d rank%s", numCells,
+             limit, size, size == 1 ? "" : "s");
   InputCheck(memory <= 0 || numCells / size * LEAST_BYTES_PER_CELL < memory,
              "-grid_cells and -grid_refine give %.15g cells, %.15g a rank, too many for %.3g GB of memory", numCells, ceil(numCells / size),
              memory / 1e9);

@@ -30,12 +30,13 @@ static bool ReadItems(Deck *deck, const char *keyword, int numItems, double item
 static bool UpdateBox(Deck *deck, const char *keyword, const double limits[6], DeckBox *box)
 {
   for (size_t axis = 0; axis < 3; axis++) {
+    const size_t size  = deck->file->shape[axis];
     const double first = isnan(limits[2 * axis]) ? (double)box->lower[axis] + 1 : limits[2 * axis];
     const double last  = isnan(limits[2 * axis + 1]) ? (double)box->upper[axis] : limits[2 * axis + 1];
 
-    if (first < 1 || last < first || last > (double)deck->file->shape[axis] || first != floor(first) || last != floor(last))
+    if (first < 1 || last < first || last > (double)size || first != floor(first) || last != floor(last))
       return ScannerFail(deck->scanner, deck->reader, "the box of %s runs from %.15g to %.15g along %c, where the grid has cells 1 to %zu",
-                         keyword, first, last, "xyz"[axis], deck -> file -> shape[axis]);
+                         keyword, first, last, "xyz"[axis], size);
     box->lower[axis] = (size_t)first - 1;
     box->upper[axis] = (size_t)last;
   }

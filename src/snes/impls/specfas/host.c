@@ -12,15 +12,15 @@ typedef union {
   PetscScalar   scalar;
   long double   alignment;
   unsigned char bytes[32];
-} Probe;
+} Slot;
 
 enum { UNWRITTEN = 0xA5 };
 
-static int ProbeBitsWritten(const Probe *probe)
+static int SlotBitsWritten(const Slot *slot)
 {
-  int size = (int)sizeof(probe->bytes);
+  int size = (int)sizeof(slot->bytes);
 
-  while (size > 0 && probe->bytes[size - 1] == UNWRITTEN) size--;
+  while (size > 0 && slot->bytes[size - 1] == UNWRITTEN) size--;
   return 8 * size;
 }
 
@@ -28,16 +28,16 @@ static int ProbeBitsWritten(const Probe *probe)
 static PetscErrorCode HostCheckTypes(void)
 {
   const int indexBits = 8 * (int)sizeof(PetscInt), scalarBits = 8 * (int)sizeof(PetscScalar);
-  Probe     probe;
+  Slot      slot;
 
   PetscFunctionBegin;
-  memset(&probe, UNWRITTEN, sizeof(probe));
-  PetscCall(PetscOptionsStringToInt("1", &probe.index));
-  PetscCheck(ProbeBitsWritten(&probe) == indexBits, PETSC_COMM_SELF, PETSC_ERR_LIB,
-             MISMATCH "%d-bit indices, but this program's has %d-bit indices" REMEDY, indexBits, ProbeBitsWritten(&probe));
-  memset(&probe, UNWRITTEN, sizeof(probe));
-  PetscCall(PetscOptionsStringToScalar("1", &probe.scalar));
-  PetscCheck(ProbeBitsWritten(&probe) == scalarBits && probe.scalar == 1, PETSC_COMM_SELF, PETSC_ERR_LIB,
+  memset(&slot, UNWRITTEN, sizeof(slot));
+  PetscCall(PetscOptionsStringToInt("1", &slot.index));
+  PetscCheck(SlotBitsWritten(&slot) == indexBits, PETSC_COMM_SELF, PETSC_ERR_LIB,
+             MISMATCH "%d-bit indices, but this program's has %d-bit indices" REMEDY, indexBits, SlotBitsWritten(&slot));
+  memset(&slot, UNWRITTEN, sizeof(slot));
+  PetscCall(PetscOptionsStringToScalar("1", &slot.scalar));
+  PetscCheck(SlotBitsWritten(&slot) == scalarBits && slot.scalar == 1, PETSC_COMM_SELF, PETSC_ERR_LIB,
              MISMATCH
              "real scalars in double precision, and works with no other, but this program's has complex scalars or another precision");
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -35,7 +35,7 @@ Block BlocksGet(const Blocks *blocks, PetscInt b)
                  .values     = blocks->values + blocks->valueStart[b]};
 }
 
-void BlocksMultAdd(const Blocks *blocks, const PetscReal scale[], const PetscReal x[], PetscReal y[])
+void BlocksMultAdd(const Blocks *blocks, const PetscReal x[], PetscReal y[])
 {
   for (PetscInt b = 0; b < blocks->numBlocks; b++) {
     const Block block = BlocksGet(blocks, b);
@@ -44,7 +44,7 @@ void BlocksMultAdd(const Blocks *blocks, const PetscReal scale[], const PetscRea
       PetscReal sum = 0;
 
       for (PetscInt j = 0; j < block.numColumns; j++) sum += block.values[i * block.numColumns + j] * x[block.columns[j]];
-      y[block.rows[i]] += scale ? scale[b] * sum : sum;
+      y[block.rows[i]] += sum;
     }
   }
 }

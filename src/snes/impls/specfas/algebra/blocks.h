@@ -22,7 +22,7 @@ PetscErrorCode BlocksCreate(PetscInt numBlocks, Blocks *blocks);
 void           BlocksSetShape(Blocks *blocks, PetscInt b, PetscInt numRows, PetscInt numColumns);
 PetscErrorCode BlocksAllocate(Blocks *blocks);
 Block          BlocksGet(const Blocks *blocks, PetscInt b);
-/* y += B x and x += B^T y, with each block times scale[b] unless scale is NULL. */
-void           BlocksMultAdd(const Blocks *blocks, const PetscReal scale[], const PetscReal x[], PetscReal y[]);
+/* y += B x; and x += B^T y, with each block times scale[b] unless scale is NULL. */
+void           BlocksMultAdd(const Blocks *blocks, const PetscReal x[], PetscReal y[]);
 void           BlocksMultTransposeAdd(const Blocks *blocks, const PetscReal scale[], const PetscReal y[], PetscReal x[]);
 PetscErrorCode BlocksDestroy(Blocks *blocks);

@@ -1,4 +1,5 @@
 /* Groups cells into aggregates: first into clusters, which METIS then joins along the strong faces between them. */
+#include "algebra/groups.h"
 #include "coarsen/aggregates.h"
 #include "coarsen/clusters.h"
 #include "coarsen/network.h"

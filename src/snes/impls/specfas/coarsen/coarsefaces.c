@@ -3,8 +3,8 @@
    A graph has no edges or corners, so two faces count as connected if, on either side, their cells are one, are neighbors or
    share a neighbor within the aggregate. The owner of a face between ranks decides from its own side. */
 #include <petsc/private/hashmapij.h>
+#include "algebra/groups.h"
 #include "coarsen/aggregates.h"
-#include "coarsen/network.h"
 
 typedef struct {
   Graph      fine;
@@ -48,20 +48,9 @@ static PetscInt AggregateAt(const Builder *builder, PetscInt half)
   return cell == GRAPH_OUTSIDE ? GRAPH_OUTSIDE : builder->aggregates->ofCell[cell];
 }
 
-static PetscInt Root(PetscInt parent[], PetscInt f)
-{
-  while (parent[f] != f) f = parent[f] = parent[parent[f]];
-  return f;
-}
-
-/* The root of a tree is its lowest face. */
 static void Claim(Builder *builder, PetscInt cell, PetscInt face)
 {
-  if (builder->turn[cell] == builder->numTurns) {
-    const PetscInt a = Root(builder->coarseFace, face), b = Root(builder->coarseFace, builder->claim[cell]);
-
-    builder->coarseFace[PetscMax(a, b)] = PetscMin(a, b);
-  }
+  if (builder->turn[cell] == builder->numTurns) ForestJoin(builder->coarseFace, face, builder->claim[cell]);
   builder->turn[cell]  = builder->numTurns;
   builder->claim[cell] = face;
 }
@@ -110,17 +99,6 @@ static PetscErrorCode JoinFaces(Builder *builder, PetscInt numCoarseCells)
   }
   PetscCall(PetscFree3(head, neighbors, next));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Coarse faces follow their lowest fine faces, and so keep the runs of the fine graph. A parent is numbered before its children. */
-static PetscInt NumberOwnedFaces(Builder *builder)
-{
-  PetscInt *coarseFace = builder->coarseFace, count = 0;
-
-  for (PetscInt f = 0; f < builder->fine->numOwnedFaces; f++) {
-    if (coarseFace[f] >= 0) coarseFace[f] = coarseFace[f] == f ? count++ : coarseFace[coarseFace[f]];
-  }
-  return count;
 }
 
 /* The other faces arrive with their owners' numbers, which first appear in ascending order for each owner. */
@@ -182,7 +160,8 @@ PetscErrorCode AggregatesBuildFaces(Aggregates aggregates, Graph fine)
   for (PetscInt f = 0; f < fine->numFaces; f++)
     builder.coarseFace[f] = AggregateAt(&builder, 2 * f) == AggregateAt(&builder, 2 * f + 1) ? -1 : f;
   PetscCall(JoinFaces(&builder, aggregates->count + numGhosts));
-  PetscCall(NumberOtherFaces(&builder, NumberOwnedFaces(&builder), &numFaces, &faceOwners));
+  /* Coarse faces follow their lowest fine faces, and so keep the runs of the fine graph. */
+  PetscCall(NumberOtherFaces(&builder, ForestNumberTrees(fine->numOwnedFaces, builder.coarseFace), &numFaces, &faceOwners));
   PetscCall(ListGroups(fine->numFaces, builder.coarseFace, numFaces, &aggregates->halfStart, &aggregates->halves));
   PetscCall(PetscMalloc1(2 * numFaces, &halfCell));
   OrientFaces(&builder, numFaces, halfCell);

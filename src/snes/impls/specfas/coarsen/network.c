@@ -1,4 +1,5 @@
 #include <metis.h>
+#include "algebra/groups.h"
 #include "coarsen/network.h"
 
 PetscErrorCode NetworkCreate(PetscInt numVertices, PetscInt maxEdges, Network *network)
@@ -16,21 +17,6 @@ PetscErrorCode NetworkDestroy(Network *network)
 {
   PetscFunctionBegin;
   PetscCall(PetscFree5(network->slot, network->start, network->neighbor, network->weight, network->size));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode ListGroups(PetscInt n, const PetscInt group[], PetscInt numGroups, PetscInt *start[], PetscInt *members[])
-{
-  PetscFunctionBegin;
-  PetscCall(PetscMalloc2(numGroups + 2, start, n + 1, members));
-  PetscCall(PetscArrayzero(*start, numGroups + 2));
-  for (PetscInt i = 0; i < n; i++) {
-    if (group[i] >= 0) (*start)[group[i] + 2]++;
-  }
-  for (PetscInt g = 0; g < numGroups; g++) (*start)[g + 2] += (*start)[g + 1];
-  for (PetscInt i = 0; i < n; i++) {
-    if (group[i] >= 0) (*members)[(*start)[group[i] + 1]++] = i;
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -40,6 +40,3 @@ PetscErrorCode NetworkAbsorb(const Network *network, PetscInt minSize, PetscInt 
 
 /* Replaces the network by that of the groups. */
 PetscErrorCode NetworkContract(Network *network, const PetscInt group[], PetscInt numGroups);
-
-/* Sorts 0 ... n - 1 by their groups, leaving out those with a negative one. Free start and members with PetscFree2(). */
-PetscErrorCode ListGroups(PetscInt n, const PetscInt group[], PetscInt numGroups, PetscInt *start[], PetscInt *members[]);

@@ -6,11 +6,6 @@
 #include "algebra/dense.h"
 #include "coarsen/patch.h"
 
-static PetscInt NumUnknowns(const Cell *cell)
-{
-  return cell->numFluxes + cell->numModes + cell->numFaceFluxes;
-}
-
 /* The multiplier of each of the cell's face fluxes. */
 static const PetscInt *Multipliers(Patch patch, const Cell *cell)
 {
@@ -31,7 +26,7 @@ static PetscErrorCode LayOut(Patch patch)
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < patch->numCells; i++) {
-    const PetscInt c = patch->cells[i], n = NumUnknowns(LevelGetCell(level, c));
+    const PetscInt c = patch->cells[i], n = CellNumHybridUnknowns(LevelGetCell(level, c));
 
     for (PetscInt k = graph->cellStart[c]; k < graph->cellStart[c + 1]; k++) {
       const PetscInt half = graph->cellHalves[k], other = graph->halfCell[half ^ 1];
@@ -63,7 +58,7 @@ static PetscErrorCode LayOut(Patch patch)
 
 static void CondenseCell(const Cell *cell, PetscReal A[])
 {
-  const PetscInt n = NumUnknowns(cell), numInner = cell->numFluxes + cell->numModes;
+  const PetscInt n = CellNumHybridUnknowns(cell), numInner = cell->numFluxes + cell->numModes;
 
   for (PetscInt i = 0; i < cell->numFluxes; i++) {
     const PetscInt mode = cell->numFluxes + cell->mode[i];
@@ -84,7 +79,7 @@ PetscErrorCode PatchFactorHybrid(Patch patch)
   PetscCall(LayOut(patch));
   for (PetscInt k = 0; k < patch->numCells; k++) {
     const Cell     *cell    = LevelGetCell(patch->level, patch->cells[k]);
-    const PetscInt *numbers = Multipliers(patch, cell), n = NumUnknowns(cell), numInner = n - cell->numFaceFluxes;
+    const PetscInt *numbers = Multipliers(patch, cell), n = CellNumHybridUnknowns(cell), numInner = n - cell->numFaceFluxes;
     PetscReal      *A = (PetscReal *)patch->matrices.data + patch->matrixStart[patch->cells[k]];
 
     CondenseCell(cell, A);
@@ -111,11 +106,11 @@ static PetscErrorCode CondenseSources(Patch patch, const PetscReal source[], Pet
   PetscReal     *x = NULL;
 
   PetscFunctionBegin;
-  PetscCall(BufferGetZeros(&patch->unknowns, patch->unknownStart[last] + NumUnknowns(LevelGetCell(patch->level, last)), m, &x));
+  PetscCall(BufferGetZeros(&patch->unknowns, patch->unknownStart[last] + CellNumHybridUnknowns(LevelGetCell(patch->level, last)), m, &x));
   for (PetscInt k = 0; k < patch->numCells; k++) {
     const PetscInt  c       = patch->cells[k];
     const Cell     *cell    = LevelGetCell(patch->level, c);
-    const PetscInt *numbers = Multipliers(patch, cell), n = NumUnknowns(cell), numInner = n - cell->numFaceFluxes;
+    const PetscInt *numbers = Multipliers(patch, cell), n = CellNumHybridUnknowns(cell), numInner = n - cell->numFaceFluxes;
 
     x = CellUnknowns(patch, c);
     PetscCall(PetscArraycpy(x + cell->numFluxes * m, source + patch->firstRow[c] * m, cell->numModes * m));
@@ -133,7 +128,7 @@ static PetscErrorCode ExpandMultipliers(Patch patch, const PetscReal multipliers
   for (PetscInt k = 0; k < patch->numCells; k++) {
     const PetscInt  c       = patch->cells[k];
     const Cell     *cell    = LevelGetCell(patch->level, c);
-    const PetscInt *numbers = Multipliers(patch, cell), n = NumUnknowns(cell), numInner = n - cell->numFaceFluxes;
+    const PetscInt *numbers = Multipliers(patch, cell), n = CellNumHybridUnknowns(cell), numInner = n - cell->numFaceFluxes;
     PetscReal      *x = CellUnknowns(patch, c);
 
     for (PetscInt i = 0; i < cell->numFaceFluxes; i++) PetscCall(PetscArraycpy(x + (numInner + i) * m, multipliers + numbers[i] * m, m));

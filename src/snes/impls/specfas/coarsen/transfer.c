@@ -2,9 +2,9 @@
 
 void TransferInterpolate(Transfer transfer, const PetscReal coarse[], PetscReal fine[])
 {
-  BlocksMultAdd(&transfer->pressure, NULL, coarse, fine);
-  BlocksMultAdd(&transfer->trace, NULL, coarse, fine);
-  BlocksMultAdd(&transfer->interior, NULL, coarse, fine);
+  BlocksMultAdd(&transfer->pressure, coarse, fine);
+  BlocksMultAdd(&transfer->trace, coarse, fine);
+  BlocksMultAdd(&transfer->interior, coarse, fine);
 }
 
 void TransferRestrict(Transfer transfer, const PetscReal fine[], PetscReal coarse[])

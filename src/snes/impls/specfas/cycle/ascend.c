@@ -36,7 +36,7 @@ static PetscErrorCode Interpolate(Stage *fine, const Stage *coarse, PetscBool re
   for (PetscInt i = 0; replace && i < fine->transfer->pressure.rowStart[fine->aggregates->count]; i++)
     fine->local[fine->transfer->pressure.rows[i]] = 0;
   if (fine->smoother->mixed) TransferInterpolate(fine->transfer, coarse->local, fine->local);
-  else BlocksMultAdd(&fine->transfer->pressure, NULL, coarse->local, fine->local);
+  else BlocksMultAdd(&fine->transfer->pressure, coarse->local, fine->local);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -82,7 +82,7 @@ static PetscErrorCode AddPotentials(Stage *fine, Stage *coarse, PetscBool bounde
   PetscCall(GraphUpdateGhostReals(coarse->level->graph, head));
   PetscCall(VecSet(fine->smoother->work, 0));
   PetscCall(VecGetArray(fine->smoother->work, &potential));
-  BlocksMultAdd(&fine->transfer->potential, NULL, coarse->local, potential);
+  BlocksMultAdd(&fine->transfer->potential, coarse->local, potential);
   for (PetscInt a = 0; a < fine->aggregates->count; a++) {
     const PetscReal rate      = state->kappa[a] > 0 ? state->slope[a] / state->kappa[a] : 0;
     PetscReal       bounds[2] = {-PETSC_MAX_REAL, PETSC_MAX_REAL};

@@ -72,15 +72,15 @@ PetscErrorCode CycleDescendToStart(Solver solver, PetscInt l)
 static PetscErrorCode RestrictResidual(Solver solver, Stage *fine, Stage *coarse)
 {
   const Smoother   smoother = fine->smoother;
-  const Vec        rowScale = smoother->mixed ? NULL : solver->model->rowScale;
   const PetscInt   n        = smoother->mixed ? fine->level->numOwned : fine->level->numModes;
   const PetscReal *r;
+  Vec              F = NULL;
 
   PetscFunctionBegin;
-  if (rowScale) PetscCall(VecPointwiseMult(smoother->work, rowScale, smoother->r));
-  PetscCall(VecGetArrayRead(rowScale ? smoother->work : smoother->r, &r));
+  PetscCall(SmootherScaleResidual(smoother, smoother->work, &F));
+  PetscCall(VecGetArrayRead(F, &r));
   PetscCall(PetscArraycpy(fine->local, r, n));
-  PetscCall(VecRestoreArrayRead(rowScale ? smoother->work : smoother->r, &r));
+  PetscCall(VecRestoreArrayRead(F, &r));
   PetscCall(PetscArrayzero(fine->local + n, fine->level->numLocal - n));
   PetscCall(PetscArrayzero(coarse->local, coarse->level->numLocal));
   TransferRestrict(fine->transfer, fine->local, coarse->local);

@@ -5,15 +5,6 @@
 /* A state is cold if its cells' imbalances come to more than this share of the flow through the faces. */
 static const PetscReal coldShare = 0.5;
 
-/* Puts the residual, in the problem's units, in *F: the smoother's own vector, or work. */
-static PetscErrorCode ScaleResidual(Smoother fine, Vec work, Vec *F)
-{
-  PetscFunctionBegin;
-  *F = fine->model->rowScale ? work : fine->r;
-  if (fine->model->rowScale) PetscCall(VecPointwiseMult(work, fine->model->rowScale, fine->r));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode IsCold(Run *run, PetscBool *isCold)
 {
   const Stage *stage = &run->solver->stages[0];
@@ -25,7 +16,7 @@ static PetscErrorCode IsCold(Run *run, PetscBool *isCold)
   PetscCall(ProblemComputeGraphFluxes(stage->level->problem, stage->local));
   for (PetscInt f = 0; f < stage->level->graph->numOwnedFaces; f++) flow += PetscAbsReal(stage->local[f]);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &flow, 1, MPIU_REAL, MPI_SUM, stage->level->graph->comm));
-  PetscCall(ScaleResidual(run->fine, run->fine->work, &F));
+  PetscCall(SmootherScaleResidual(run->fine, run->fine->work, &F));
   PetscCall(VecNorm(F, NORM_1, &imbalance));
   *isCold = (PetscBool) !(imbalance <= coldShare * flow);
 
@@ -107,24 +98,6 @@ static PetscErrorCode FindBounds(Run *run, PetscReal bounds[2])
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, reach, 2, MPIU_REAL, MPI_MAX, d->graph->comm));
   bounds[0] = -reach[0];
   bounds[1] = reach[1];
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A model's load is whatever makes its residual the program's, at the current state. */
-PetscErrorCode RunRestrictData(Run *run)
-{
-  const Solver   solver = run->solver;
-  const Smoother fine   = run->fine;
-  Vec            F      = NULL;
-
-  PetscFunctionBegin;
-  if (run->hasCoarseData) PetscFunctionReturn(PETSC_SUCCESS);
-  run->hasCoarseData = PETSC_TRUE;
-  if (fine->model->route == ROUTE_DESCRIBED) PetscFunctionReturn(CycleRestrictData(solver, solver->snes->vec_rhs));
-  PetscCall(SpecFASProblemComputeResidual(solver->problem, fine->x, fine->work));
-  PetscCall(ScaleResidual(fine, fine->before, &F));
-  PetscCall(VecAXPY(fine->work, -1, F));
-  PetscCall(CycleRestrictData(solver, fine->work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

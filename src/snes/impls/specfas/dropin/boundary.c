@@ -3,7 +3,7 @@
    T kappa(u)^theta (u - g) with theta from 0 to 1. */
 #include "dropin/findings.h"
 
-enum { FIRST_LEVELS = 3, MAX_LEVELS = 10 };
+enum { FIRST_POINTS = 3, MAX_POINTS = 10 };
 
 typedef struct {
   PetscReal level, outflow, kappa;
@@ -11,7 +11,7 @@ typedef struct {
 
 typedef struct {
   PetscInt  count;
-  Point     points[MAX_LEVELS]; /* by distance from root */
+  Point     points[MAX_POINTS]; /* by distance from root */
   PetscReal root, doubt;
   PetscBool isBisected;
 } Search;
@@ -95,7 +95,7 @@ static PetscReal Imbalance(const Findings *findings, PetscReal relativeKappa, co
 }
 
 /* Sources and storage are in a boundary cell's residual too. Its neighbors inside show how much; failing those, the cell term. */
-static PetscReal Background(const Findings *findings, const CellTerm *cellTerm, PetscReal relativeKappa, const PetscReal residual[],
+static PetscReal Background(const Findings *findings, const LinearTerm *cellTerm, PetscReal relativeKappa, const PetscReal residual[],
                             PetscInt cell)
 {
   const Couplings *couplings = &findings->couplings;
@@ -112,7 +112,7 @@ static PetscReal Background(const Findings *findings, const CellTerm *cellTerm, 
 }
 
 /* Fixed cells stand at their own values, so that their couplings count as outflow. */
-static PetscErrorCode AddLevel(const Findings *findings, const CellTerm *cellTerm, const Boundary *boundary, PetscReal level,
+static PetscErrorCode AddLevel(const Findings *findings, const LinearTerm *cellTerm, const Boundary *boundary, PetscReal level,
                                Search searches[])
 {
   const Couplings *couplings = &findings->couplings;
@@ -187,7 +187,7 @@ static PetscReal FitTransmissibility(const Survey *survey, PetscReal start, Sear
   return 0;
 }
 
-static PetscErrorCode FindValues(const Findings *findings, const CellTerm *cellTerm, Boundary *boundary)
+static PetscErrorCode FindValues(const Findings *findings, const LinearTerm *cellTerm, Boundary *boundary)
 {
   const Survey *survey = &findings->survey;
   PetscReal     level;
@@ -196,12 +196,12 @@ static PetscErrorCode FindValues(const Findings *findings, const CellTerm *cellT
   PetscFunctionBegin;
   PetscCall(PetscCalloc1(boundary->numFaces, &searches));
   for (PetscInt f = 0; f < boundary->numFaces; f++) searches[f].root = survey->level;
-  for (PetscInt k = 0; k < FIRST_LEVELS; k++) {
+  for (PetscInt k = 0; k < FIRST_POINTS; k++) {
     PetscCall(AddLevel(findings, cellTerm, boundary, PetscMax(survey->level + 0.25 * (PetscReal)(k - 1) * survey->width, survey->lowest),
                        searches));
   }
   PetscCall(ChooseLevel(findings, boundary->numFaces, searches, &level));
-  for (PetscInt k = FIRST_LEVELS; k < MAX_LEVELS && level > -PETSC_MAX_REAL; k++) {
+  for (PetscInt k = FIRST_POINTS; k < MAX_POINTS && level > -PETSC_MAX_REAL; k++) {
     PetscCall(AddLevel(findings, cellTerm, boundary, level, searches));
     PetscCall(ChooseLevel(findings, boundary->numFaces, searches, &level));
   }
@@ -223,7 +223,7 @@ static PetscErrorCode FindValues(const Findings *findings, const CellTerm *cellT
 }
 
 /* The values of a linear problem cancel in its coarse corrections, so there the start will do. */
-PetscErrorCode RecoverBoundary(const Findings *findings, const CellTerm *cellTerm, Boundary *boundary)
+PetscErrorCode RecoverBoundary(const Findings *findings, const LinearTerm *cellTerm, Boundary *boundary)
 {
   const PetscInt n = findings->probe->numCells;
 

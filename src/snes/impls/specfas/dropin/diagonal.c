@@ -64,7 +64,7 @@ static PetscReal CouplingToFixedCells(const Couplings *couplings, PetscInt cell)
 }
 
 /* A boundary cell takes the mean slope of the others, if its excess allows. */
-static PetscErrorCode FillBoundarySlopes(CellTerm *cellTerm, const Probe *probe)
+static PetscErrorCode FillBoundarySlopes(LinearTerm *cellTerm, const Probe *probe)
 {
   PetscReal sums[3] = {0, 0, 0};
 
@@ -85,7 +85,7 @@ static PetscErrorCode FillBoundarySlopes(CellTerm *cellTerm, const Probe *probe)
 
 /* A cell term fills regions, so an excess that stands out from its surroundings is a leak. It may be negative where kappa changes
    toward the boundary value; in a linear problem a negative one is left to the cell term. */
-PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, PetscBool isLinear, CellTerm *cellTerm)
+PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, PetscBool isLinear, LinearTerm *cellTerm)
 {
   const Couplings *couplings = &findings->couplings;
   const PetscInt   n         = couplings->numCells;
@@ -112,7 +112,7 @@ PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, PetscBool isLinea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CellTermRefresh(CellTerm *cellTerm, const Probe *probe, Vec rowScale)
+PetscErrorCode LinearTermRefresh(LinearTerm *cellTerm, const Probe *probe, Vec rowScale)
 {
   PetscFunctionBegin;
   PetscCall(ComputeExcess(probe, rowScale, cellTerm->usesColumns, cellTerm->slope));
@@ -120,25 +120,25 @@ PetscErrorCode CellTermRefresh(CellTerm *cellTerm, const Probe *probe, Vec rowSc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CellTermValue(PetscInt cell, const PetscReal x[] PETSC_UNUSED, PetscReal u, PetscReal *value, void *slope)
+static PetscErrorCode LinearTermValue(PetscInt cell, const PetscReal x[] PETSC_UNUSED, PetscReal u, PetscReal *value, void *slope)
 {
   *value = ((const PetscReal *)slope)[cell] * u;
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode CellTermSlope(PetscInt cell, const PetscReal x[], PetscReal u PETSC_UNUSED, PetscReal *value, void *slope)
+static PetscErrorCode LinearTermSlope(PetscInt cell, const PetscReal x[], PetscReal u PETSC_UNUSED, PetscReal *value, void *slope)
 {
-  return CellTermValue(cell, x, 1, value, slope);
+  return LinearTermValue(cell, x, 1, value, slope);
 }
 
-PetscErrorCode CellTermAttach(CellTerm *cellTerm, SpecFASProblem problem)
+PetscErrorCode LinearTermAttach(LinearTerm *cellTerm, SpecFASProblem problem)
 {
   PetscFunctionBegin;
-  if (cellTerm->isPresent) PetscCall(SpecFASProblemSetCellTerm(problem, CellTermValue, CellTermSlope, cellTerm->slope));
+  if (cellTerm->isPresent) PetscCall(SpecFASProblemSetCellTerm(problem, LinearTermValue, LinearTermSlope, cellTerm->slope));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode CellTermDestroy(CellTerm *cellTerm)
+PetscErrorCode LinearTermDestroy(LinearTerm *cellTerm)
 {
   return PetscFree2(cellTerm->slope, cellTerm->isBoundary);
 }

@@ -23,7 +23,7 @@ typedef struct {
   PetscBool *isBoundary;  /* by own cell: the Jacobian does not tell its slope apart from its leak */
   PetscBool  usesColumns; /* the sums of rows do not show it */
   PetscBool  isPresent;   /* on any rank */
-} CellTerm;
+} LinearTerm;
 
 /* Dirichlet faces, at most one a cell. The arrays have room for every cell. */
 typedef struct {
@@ -48,16 +48,16 @@ typedef struct {
 PetscErrorCode RecoverLaw(const Findings *findings, const PetscReal elevation[], SampledLaw *sampled);
 
 /* Splits what the couplings leave of the Jacobian's diagonal into leaks and the cell term. */
-PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, PetscBool isLinear, CellTerm *cellTerm);
+PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, PetscBool isLinear, LinearTerm *cellTerm);
 /* Takes the slopes from the SNES's present Jacobian, in place. */
-PetscErrorCode CellTermRefresh(CellTerm *cellTerm, const Probe *probe, Vec rowScale);
-PetscErrorCode CellTermAttach(CellTerm *cellTerm, SpecFASProblem problem);
-PetscErrorCode CellTermDestroy(CellTerm *cellTerm);
+PetscErrorCode LinearTermRefresh(LinearTerm *cellTerm, const Probe *probe, Vec rowScale);
+PetscErrorCode LinearTermAttach(LinearTerm *cellTerm, SpecFASProblem problem);
+PetscErrorCode LinearTermDestroy(LinearTerm *cellTerm);
 
-PetscErrorCode RecoverBoundary(const Findings *findings, const CellTerm *cellTerm, Boundary *boundary);
+PetscErrorCode RecoverBoundary(const Findings *findings, const LinearTerm *cellTerm, Boundary *boundary);
 PetscErrorCode BoundaryDestroy(Boundary *boundary);
 
-PetscErrorCode SurrogateCreate(const Findings *findings, CellTerm *cellTerm, SpecFASProblem *problem);
+PetscErrorCode SurrogateCreate(const Findings *findings, LinearTerm *cellTerm, SpecFASProblem *problem);
 /* The share of cells in which the problem responds as the program does, at a state that recovery did not use. */
 PetscErrorCode SurrogateCheck(Probe *probe, const Survey *survey, SpecFASProblem problem, Vec rowScale, PetscReal *agreement);
 

@@ -3,7 +3,8 @@
    States and results are arrays by own cell. A result may be NaN or infinite, since a state may be outside the program's domain. */
 #pragma once
 
-#include "problem/lawimpl.h"
+#include "algebra/scalar.h"
+#include "package.h"
 
 typedef struct {
   SNES       snes;
@@ -42,9 +43,3 @@ PetscErrorCode ProbeJacobianAtStart(Probe *probe);
 
 /* Reduces values over the ranks, in place. */
 PetscErrorCode ProbeReduce(const Probe *probe, MPI_Op operation, PetscInt count, PetscReal values[]);
-
-/* And finite, with a finite reciprocal. */
-static inline PetscBool IsPositive(PetscReal value)
-{
-  return (PetscBool)(value > 16 / PETSC_MAX_REAL && value <= PETSC_MAX_REAL);
-}

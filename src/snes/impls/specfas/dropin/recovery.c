@@ -5,9 +5,9 @@ static const PetscReal leastAgreement = 0.7;
 static const PetscReal sharedScatter  = 0.02; /* up to here the cells plainly share one law */
 
 struct _n_Recovery {
-  Survey   survey;
-  CellTerm cellTerm;
-  PetscInt numSolves, numResiduals, numJacobians;
+  Survey     survey;
+  LinearTerm cellTerm;
+  PetscInt   numSolves, numResiduals, numJacobians;
 };
 
 /* Inside TS these rows may change with the time step. */
@@ -45,7 +45,7 @@ static PetscErrorCode ReadJacobian(Model model, Findings *findings, PetscBool is
   PetscCall(PetscArraycpy(scale, findings->couplings.scale, findings->probe->numCells));
   PetscCall(VecRestoreArrayWrite(model->rowScale, &scale));
   PetscCall(ReadFixedRows(model, findings->probe));
-  PetscCall(CellTermDestroy(&model->recovery->cellTerm));
+  PetscCall(LinearTermDestroy(&model->recovery->cellTerm));
   PetscCall(SplitDiagonal(findings, model->rowScale, isLinear, &model->recovery->cellTerm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -163,15 +163,15 @@ static PetscErrorCode IsStale(Model model, Probe *probe, PetscBool *stale)
 /* Storage changes with the time step and the state. A program that lags its Jacobian has said that this does not matter. */
 static PetscErrorCode RefreshCellTerm(Model model, Probe *probe)
 {
-  CellTerm *cellTerm = &model->recovery->cellTerm;
-  PetscInt  lag;
+  LinearTerm *cellTerm = &model->recovery->cellTerm;
+  PetscInt    lag;
 
   PetscFunctionBegin;
   PetscCall(SNESGetLagJacobian(probe->snes, &lag));
   if (!cellTerm->isPresent || lag != 1) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ProbeJacobianAtStart(probe));
   PetscCall(ReadFixedRows(model, probe));
-  PetscCall(CellTermRefresh(cellTerm, probe, model->rowScale));
+  PetscCall(LinearTermRefresh(cellTerm, probe, model->rowScale));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -208,7 +208,7 @@ PetscErrorCode RecoveryView(Recovery recovery, PetscViewer viewer)
 PetscErrorCode RecoveryDestroy(Recovery *recovery)
 {
   PetscFunctionBegin;
-  if (*recovery) PetscCall(CellTermDestroy(&(*recovery)->cellTerm));
+  if (*recovery) PetscCall(LinearTermDestroy(&(*recovery)->cellTerm));
   PetscCall(PetscFree(*recovery));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -68,7 +68,7 @@ static PetscErrorCode SetBoundaryFaces(const Findings *findings, const Boundary 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SurrogateCreate(const Findings *findings, CellTerm *cellTerm, SpecFASProblem *problem)
+PetscErrorCode SurrogateCreate(const Findings *findings, LinearTerm *cellTerm, SpecFASProblem *problem)
 {
   Boundary boundary;
 
@@ -82,7 +82,7 @@ PetscErrorCode SurrogateCreate(const Findings *findings, CellTerm *cellTerm, Spe
   PetscCall(BoundaryDestroy(&boundary));
   if (findings->law) PetscCall(SpecFASProblemSetLaw(*problem, findings->law));
   if (findings->law) PetscCall(SpecFASProblemSetFaceAverage(*problem, findings->average));
-  PetscCall(CellTermAttach(cellTerm, *problem));
+  PetscCall(LinearTermAttach(cellTerm, *problem));
   PetscCall(SpecFASProblemSetUp(*problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -20,11 +20,6 @@ typedef struct {
 
 } Hybrid;
 
-static PetscInt NumUnknowns(const Cell *cell)
-{
-  return cell->numFluxes + cell->numModes + cell->numFaceFluxes;
-}
-
 static PetscInt ModePlace(const Cell *cell, PetscInt k)
 {
   return cell->numFluxes + cell->numModes - 1 - k;
@@ -44,7 +39,7 @@ static PetscReal ModeScale(Level level, PetscInt c, PetscInt k)
 static void FillCellMatrix(Level level, PetscInt c, const CellJacobian *J, PetscReal A[])
 {
   const Cell    *cell = J->cell;
-  const PetscInt n = NumUnknowns(cell), m = cell->numModes, firstMultiplier = cell->numFluxes + m;
+  const PetscInt n = CellNumHybridUnknowns(cell), m = cell->numModes, firstMultiplier = cell->numFluxes + m;
 
   for (PetscInt i = 0; i < n * n; i++) A[i] = 0;
   for (PetscInt i = 0; i < cell->numFluxes; i++) {
@@ -71,7 +66,7 @@ static PetscErrorCode AddEntries(Assembly *assembly, void *ctx)
   for (PetscInt c = 0; c < level->graph->numCells; c++) {
     const CellJacobian *J    = MixedGetCellJacobian(mixed, c);
     const Cell         *cell = J->cell;
-    const PetscInt      n = NumUnknowns(cell), numOuter = hybrid->numKept + cell->numFaceFluxes, numInner = n - numOuter;
+    const PetscInt      n = CellNumHybridUnknowns(cell), numOuter = hybrid->numKept + cell->numFaceFluxes, numInner = n - numOuter;
     PetscReal          *A = hybrid->matrices + hybrid->matrixStart[c];
 
     if (assembly->values) {
@@ -118,7 +113,7 @@ static PetscErrorCode Reduce(Reduction reduction, Vec r)
   PetscCall(VecGetArrayWrite(reduction->rhs, &rhs));
   for (PetscInt c = 0; c < level->graph->numCells; c++) {
     const Cell    *cell = LevelGetCell(level, c);
-    const PetscInt n = NumUnknowns(cell), firstMultiplier = n - cell->numFaceFluxes;
+    const PetscInt n = CellNumHybridUnknowns(cell), firstMultiplier = n - cell->numFaceFluxes;
     PetscReal     *x = hybrid->unknowns + hybrid->unknownStart[c];
 
     for (PetscInt i = 0; i < cell->numFluxes; i++) x[i] = Share(level, cell, i) * in[cell->index[i]];
@@ -149,7 +144,7 @@ static PetscErrorCode Expand(Reduction reduction, PETSC_UNUSED Vec r, Vec result
   PetscCall(FaceSFShareReals(level->fluxSF, in + level->firstFaceFlux));
   for (PetscInt c = 0; c < level->graph->numCells; c++) {
     const Cell    *cell = LevelGetCell(level, c);
-    const PetscInt n = NumUnknowns(cell), firstMultiplier = n - cell->numFaceFluxes;
+    const PetscInt n = CellNumHybridUnknowns(cell), firstMultiplier = n - cell->numFaceFluxes;
     PetscReal     *x = hybrid->unknowns + hybrid->unknownStart[c];
 
     for (PetscInt i = 0; i < cell->numFaceFluxes; i++) x[firstMultiplier + i] = in[cell->index[i]];
@@ -192,7 +187,7 @@ PetscErrorCode ReductionSetUpHybrid(Reduction reduction, PetscInt *numRows)
   first -= *numRows;
   for (PetscInt i = 0; i < numFaceModes; i++) hybrid->faceRow[i] = i < NumInnerModes(level) ? first + i : -1;
   for (PetscInt c = 0; c < n; c++) {
-    const size_t size = (size_t)NumUnknowns(LevelGetCell(level, c));
+    const size_t size = (size_t)CellNumHybridUnknowns(LevelGetCell(level, c));
 
     hybrid->cellRow[c]          = first + NumInnerModes(level) + c;
     hybrid->matrixStart[c + 1]  = hybrid->matrixStart[c] + size * size;

@@ -82,6 +82,12 @@ PetscErrorCode LevelSumToVec(Level level, PetscReal local[], Vec x);
 /* By entry of a local array: its global number in a Vec. Free it with PetscFree(). */
 PetscErrorCode LevelCreateGlobalNumbers(Level level, PetscInt *numbers[]);
 
+/* A hybridized cell has [fluxes | pressures | a multiplier for each face flux]. */
+static inline PetscInt CellNumHybridUnknowns(const Cell *cell)
+{
+  return cell->numFluxes + cell->numModes + cell->numFaceFluxes;
+}
+
 static inline PetscInt LevelModeStart(Level level, PetscInt c)
 {
   return level->modeStart ? level->modeStart[c] : c;

@@ -1,5 +1,5 @@
 /* The residual of the mixed equations. */
-#include "algebra/means.h"
+#include "algebra/scalar.h"
 #include "level/mixed.h"
 
 static PetscErrorCode MixedStateCreate(Mixed mixed, MixedState *state)

@@ -11,10 +11,14 @@ typedef struct {
   PetscBool        upwind;
 } FluxData;
 
-/* flux = conductance * drop */
 typedef struct {
   PetscReal conductance, drop;
 } Flux;
+
+static inline PetscReal FluxValue(Flux flux)
+{
+  return flux.conductance * flux.drop;
+}
 
 static inline FluxData FluxDataOf(SpecFASProblem problem)
 {

@@ -1,24 +1,5 @@
+#include "algebra/groups.h"
 #include "problem/graph.h"
-
-static PetscErrorCode GraphListHalves(Graph graph)
-{
-  const PetscInt numHalves = 2 * graph->numFaces, *halfCell = graph->halfCell;
-  PetscInt      *start;
-
-  PetscFunctionBegin;
-  /* Counts go two places on, so that filling moves each start to its own place. */
-  PetscCall(PetscCalloc1(graph->numCells + 2, &start));
-  for (PetscInt h = 0; h < numHalves; h++) {
-    if (GraphOwnsCell(graph, halfCell[h])) start[halfCell[h] + 2]++;
-  }
-  for (PetscInt c = 0; c < graph->numCells; c++) start[c + 2] += start[c + 1];
-  PetscCall(PetscMalloc1(start[graph->numCells + 1], &graph->cellHalves));
-  for (PetscInt h = 0; h < numHalves; h++) {
-    if (GraphOwnsCell(graph, halfCell[h])) graph->cellHalves[start[halfCell[h] + 1]++] = h;
-  }
-  graph->cellStart = start;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 PetscErrorCode GraphCreate(MPI_Comm comm, PetscInt numCells, PetscInt numGhosts, PetscSFNode ghostOwner[], PetscInt numFaces,
                            PetscInt halfCell[], PetscSFNode faceOwner[], Graph *graph)
@@ -42,10 +23,11 @@ PetscErrorCode GraphCreate(MPI_Comm comm, PetscInt numCells, PetscInt numGhosts,
   PetscCallMPI(MPI_Scan(&numCells, &g->firstGlobalCell, 1, MPIU_INT, MPI_SUM, comm));
   g->firstGlobalCell -= numCells;
   PetscCallMPI(MPI_Allreduce(&numCells, &g->numGlobalCells, 1, MPIU_INT, MPI_SUM, comm));
-  PetscCall(GraphListHalves(g));
+  PetscCall(ListGroups(2 * numFaces, halfCell, numCells, &g->cellStart, &g->cellHalves));
   PetscCall(PetscSFCreate(comm, &g->cellSF));
   PetscCall(PetscSFSetGraph(g->cellSF, numCells, numGhosts, NULL, PETSC_COPY_VALUES, ghostOwner, PETSC_COPY_VALUES));
   *graph = g;
+  if (PetscDefined(USE_DEBUG)) PetscCall(GraphCheck(g));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -54,8 +36,7 @@ PetscErrorCode GraphDestroy(Graph *graph)
   PetscFunctionBegin;
   if (!*graph) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscFree((*graph)->halfCell));
-  PetscCall(PetscFree((*graph)->cellStart));
-  PetscCall(PetscFree((*graph)->cellHalves));
+  PetscCall(PetscFree2((*graph)->cellStart, (*graph)->cellHalves));
   PetscCall(PetscFree((*graph)->ghostOwner));
   PetscCall(PetscFree((*graph)->faceOwner));
   PetscCall(PetscSFDestroy(&(*graph)->cellSF));

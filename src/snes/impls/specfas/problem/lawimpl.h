@@ -2,6 +2,7 @@
 #pragma once
 
 #include <petsc/private/petscimpl.h>
+#include "algebra/scalar.h"
 #include "package.h"
 #include "problem/fault.h"
 
@@ -58,10 +59,4 @@ static inline PetscErrorCode LawEvaluate(SpecFASLaw law, PetscInt cell, const Pe
   *kappa = value.kappa;
   if (slope) *slope = value.slope;
   return PETSC_SUCCESS;
-}
-
-/* False for NaN too. PETSc's own test is a function call. */
-static inline PetscBool IsFinite(PetscReal value)
-{
-  return (PetscBool)(PetscAbsReal(value) <= PETSC_MAX_REAL);
 }

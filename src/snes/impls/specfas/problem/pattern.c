@@ -16,12 +16,8 @@ static inline PetscInt Insert(PetscInt row[], PetscInt length, PetscInt column)
 
   while (place > 0 && row[place - 1] > column) place--;
   if (place > 0 && row[place - 1] == column) return length;
-  for (PetscInt k = place; k <= length; k++) {
-    const PetscInt moved = k < length ? row[k] : 0;
-
-    row[k] = column;
-    column = moved;
-  }
+  for (PetscInt k = length; k > place; k--) row[k] = row[k - 1];
+  row[place] = column;
   return length + 1;
 }
 

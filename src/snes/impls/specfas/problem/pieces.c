@@ -1,36 +1,21 @@
 /* The connected pieces of a problem, and a cell to pin in each piece whose level of pressure is free. */
+#include "algebra/groups.h"
 #include "problem/problemimpl.h"
 
-static inline PetscInt FindRoot(PetscInt parent[], PetscInt cell)
-{
-  while (parent[cell] != cell) {
-    parent[cell] = parent[parent[cell]];
-    cell         = parent[cell];
-  }
-  return cell;
-}
-
-/* Union-find in which a parent never follows its child, so that one ascending pass turns parents into numbers of parts. */
 static PetscErrorCode FindParts(Graph graph, const PetscBool active[], Pieces *pieces)
 {
   PetscInt *parent;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(graph->numCells, &parent));
-  for (PetscInt c = 0; c < graph->numCells; c++) parent[c] = c;
+  for (PetscInt c = 0; c < graph->numCells; c++) parent[c] = active[c] ? c : -1;
   for (PetscInt f = 0; f < graph->firstBoundaryFace; f++) {
-    PetscInt first = graph->halfCell[2 * f], second = graph->halfCell[2 * f + 1];
+    const PetscInt first = graph->halfCell[2 * f], second = graph->halfCell[2 * f + 1];
 
-    if (second >= graph->numCells || parent[first] == parent[second]) continue;
-    first                           = FindRoot(parent, first);
-    second                          = FindRoot(parent, second);
-    parent[PetscMax(first, second)] = PetscMin(first, second);
+    if (second < graph->numCells && parent[first] != parent[second]) ForestJoin(parent, first, second);
   }
-  for (PetscInt c = 0; c < graph->numCells; c++) {
-    if (!active[c]) parent[c] = -1;
-    else parent[c] = parent[c] == c ? pieces->numParts++ : parent[parent[c]];
-  }
-  pieces->partOf = parent;
+  pieces->numParts = ForestNumberTrees(graph->numCells, parent);
+  pieces->partOf   = parent;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

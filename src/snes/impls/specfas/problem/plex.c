@@ -1,4 +1,4 @@
-/* A problem on a DMPlex: its cells, vectors, labels and fluxes. */
+/* A problem on a DMPlex: its creation, its cells and its vectors. */
 #include <petsc/private/dmimpl.h>
 #include "problem/plex.h"
 
@@ -232,89 +232,5 @@ PetscErrorCode PlexShare(DM dm, MPI_Datatype type, MPI_Op op, void *byPoint)
   PetscCall(PetscSFReduceBegin(sf, type, byPoint, byPoint, op));
   PetscCall(PetscSFReduceEnd(sf, type, byPoint, byPoint, op));
   PetscCall(BroadcastBlocks(sf, type, 1, byPoint, byPoint));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode NoteUnknownLabel(DM dm, const char label[], Fault *fault)
-{
-  Phrase   known = {""};
-  PetscInt numLabels;
-
-  PetscFunctionBegin;
-  PetscCall(DMGetNumLabels(dm, &numLabels));
-  for (PetscInt i = 0; i < numLabels; i++) {
-    const char *name;
-
-    PetscCall(DMGetLabelName(dm, i, &name));
-    if (strcmp(name, "depth") != 0 && strcmp(name, "celltype") != 0) PhraseAppend(&known, "%s\"%s\"", known.text[0] ? ", " : "", name);
-  }
-  FaultNote(fault, "The mesh has no label \"%s\"; its labels are: %s", label ? label : "(NULL)", known.text[0] ? known.text : "none");
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode PlexFindSets(SpecFASProblem problem, const char label[], PetscInt wanted, PetscInt sets[], Fault *fault)
-{
-  DMLabel   found  = NULL;
-  PetscInt  absent = 0;
-  PetscBool exists, isWanted = PETSC_FALSE;
-
-  PetscFunctionBegin;
-  if (label) PetscCall(DMGetLabel(problem->plex->dm, label, &found));
-  exists = (PetscBool)(found != NULL);
-  PetscCall(AnyRank(ProblemComm(problem), &exists));
-  if (!exists) PetscCall(NoteUnknownLabel(problem->plex->dm, label, fault));
-  if (found) PetscCall(DMLabelGetDefaultValue(found, &absent));
-  for (PetscInt f = 0; f < problem->boundary.count; f++) {
-    const PetscInt point = problem->plex->boundary[f].point;
-
-    sets[f] = absent;
-    if (found) PetscCall(DMLabelStratumHasPoint(found, wanted, point, &isWanted));
-    if (found && !isWanted) PetscCall(DMLabelGetValue(found, point, &sets[f]));
-    if (isWanted) sets[f] = wanted;
-    else if (sets[f] == absent) sets[f] = NO_SET;
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/*@C
-  SpecFASProblemComputeDMPlexFluxes - Computes the flow through each face of a problem's `DMPLEX`
-
-  Collective
-
-  Input Parameters:
-+ problem - the problem
-- p       - the pressures
-
-  Output Parameter:
-. byFace - for each local point of height 1, counted from the first, the flow out of the first cell of its support
-
-  Level: beginner
-
-  Note:
-  These are flows through whole faces, not per unit area. Every rank that holds a face gets its flow, in the overlap too.
-
-.seealso: `SpecFASProblemComputeFluxes()`, `SpecFASProblemCreateFromDMPlex()`
-@*/
-PetscErrorCode SpecFASProblemComputeDMPlexFluxes(SpecFASProblem problem, Vec p, PetscReal byFace[])
-{
-  PetscReal *interior, *boundary, *fromSide0;
-  PetscInt   numPoints, start, end;
-  Plex       plex;
-
-  PetscFunctionBegin;
-  PetscCall(ProblemRequirePlex(problem));
-  PetscCall(ProblemSetState(problem, p)); /* so that any error comes before the allocation */
-  plex = problem->plex;
-  PetscCall(DMPlexGetChart(plex->dm, NULL, &numPoints));
-  PetscCall(PetscCalloc3(problem->interior.count, &interior, problem->boundary.count, &boundary, numPoints, &fromSide0));
-  PetscCall(SpecFASProblemComputeFluxes(problem, p, interior, boundary));
-  for (PetscInt f = 0; f < problem->interior.count; f++) fromSide0[plex->interior[f].point] = interior[f];
-  for (PetscInt f = 0; f < problem->boundary.count; f++)
-    fromSide0[plex->boundary[f].point] = HalfSign(SideOf(plex->boundary[f].normal)) * boundary[f];
-  PetscCall(PlexShare(plex->dm, MPIU_REAL, MPIU_SUM, fromSide0));
-  PetscCall(DMPlexGetDepthStratum(plex->dm, problem->dim - 1, &start, &end));
-  for (PetscInt point = start; point < end; point++)
-    byFace[point - start] = plex->reversed[point - start] ? -fromSide0[point] : fromSide0[point];
-  PetscCall(PetscFree3(interior, boundary, fromSide0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,8 +3,6 @@
 
 #include "problem/problemimpl.h"
 
-#define NO_SET PETSC_MIN_INT
-
 /* A face seen from its first cell. On the boundary step is the unit normal, and only distance[0] is used. */
 typedef struct {
   PetscInt  point;
@@ -51,8 +49,6 @@ PetscErrorCode ProblemRequirePlex(SpecFASProblem problem);
 PetscErrorCode PlexCreateVec(SpecFASProblem problem, Vec *p);
 /* Combines the entries of an array by point over all ranks that hold the point. */
 PetscErrorCode PlexShare(DM dm, MPI_Datatype type, MPI_Op op, void *byPoint);
-/* Gives each boundary face its value in a label, which is wanted if it has that among others, or NO_SET. */
-PetscErrorCode PlexFindSets(SpecFASProblem problem, const char label[], PetscInt wanted, PetscInt sets[], Fault *fault);
 
 /* geometry.c: also fills in the problem's volumes and centers. */
 PetscErrorCode GeometryCompute(SpecFASProblem problem, Geometry *geometry, Fault *fault);

@@ -154,37 +154,6 @@ PetscErrorCode SpecFASProblemGetCells(SpecFASProblem problem, PetscInt *dim, Pet
 }
 
 /*@C
-  SpecFASProblemGetActiveCells - Tells which of this rank's cells take part in the flow
-
-  Collective
-
-  Input Parameter:
-. problem - the problem
-
-  Output Parameter:
-. byCell - a flag for each cell, in an array that belongs to the problem
-
-  Level: intermediate
-
-  Note:
-  A cell is inactive if its K0 is zero; with lists, if it has listed faces and its half transmissibility is zero on them all. It
-  keeps its initial pressure, and its source, inflow and cell term are ignored.
-
-.seealso: `SpecFASProblemGetCells()`, `SpecFASProblemViewNotices()`
-@*/
-PetscErrorCode SpecFASProblemGetActiveCells(SpecFASProblem problem, const PetscBool *byCell[])
-{
-  Fault fault = {""};
-
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(problem, SPECFAS_PROBLEM_CLASSID, 1);
-  PetscCall(ProblemRunStages(problem, STAGE_FACES, &fault));
-  PetscCall(FaultRaise(ProblemComm(problem), &fault));
-  *byCell = problem->discretization.active;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/*@C
   SpecFASProblemCreateVec - Creates a vector of zeros, with one entry a cell
 
   Collective

@@ -15,7 +15,7 @@ typedef enum {
   STAGE_VALUES     = 1 << 4, /* elevations, boundary pressures and loads */
   STAGES_OF_GRAPH  = STAGE_FACES | STAGE_CONDITIONS | STAGE_GRAPH,
   STAGES_ALL       = STAGES_OF_GRAPH | STAGE_LAWS | STAGE_VALUES
-} Stage;
+} SetUpStage;
 
 typedef struct {
   PetscInt   count;

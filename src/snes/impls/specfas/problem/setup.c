@@ -92,7 +92,7 @@ static PetscErrorCode UpdateGraph(SpecFASProblem problem, PETSC_UNUSED Fault *fa
 }
 
 static const struct {
-  Stage stage;
+  SetUpStage stage;
   PetscErrorCode (*run)(SpecFASProblem, Fault *);
   int outdates;
 } steps[] = {

@@ -2,8 +2,6 @@
 #include <petsc/private/snesimpl.h>
 #include "smoother/smoother.h"
 
-static const char smootherKey[] = "SpecFASSmoother";
-
 /* A coarse level only has to give the next one a good start. After a Newton step that changes kappa by less than this factor,
    what is left is below the level's own error. */
 static const PetscReal settledChange = 1.5;
@@ -100,16 +98,12 @@ static PetscErrorCode CreateSNES(Smoother smoother, const Prefixes *prefixes)
   const SNES             outer   = smoother->outer;
   SNES                   snes;
   SNESLineSearch         search;
-  PetscContainer         container;
 
   PetscFunctionBegin;
   PetscCall(SNESCreate(PetscObjectComm((PetscObject)outer), &snes));
   smoother->snes = snes;
   PetscCall(PetscObjectIncrementTabLevel((PetscObject)snes, (PetscObject)outer, 1 + smoother->level->depth));
-  PetscCall(PetscContainerCreate(PETSC_COMM_SELF, &container));
-  PetscCall(PetscContainerSetPointer(container, smoother));
-  PetscCall(PetscObjectCompose((PetscObject)snes, smootherKey, (PetscObject)container));
-  PetscCall(PetscContainerDestroy(&container));
+  PetscCall(SmootherAttach(smoother));
   PetscCall(SNESSetType(snes, SNESNEWTONLS));
   PetscCall(SNESSetFunction(snes, smoother->r, SmootherComputeFunction, smoother));
   PetscCall(SNESSetJacobian(snes, smoother->mixed ? smoother->jacobian : outer->jacobian,
@@ -193,25 +187,21 @@ PetscErrorCode SmootherDestroy(Smoother *smoother)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SNESLineSearchGetSmoother(SNESLineSearch search, Smoother *smoother)
-{
-  SNES           snes;
-  PetscContainer container;
-
-  PetscFunctionBegin;
-  PetscCall(SNESLineSearchGetSNES(search, &snes));
-  PetscCall(PetscObjectQuery((PetscObject)snes, smootherKey, (PetscObject *)&container));
-  PetscCheck(container, PetscObjectComm((PetscObject)search), PETSC_ERR_ARG_WRONG,
-             "The line search %s works only on the levels of SNESSPECFAS", ((PetscObject)search)->type_name);
-  PetscCall(PetscContainerGetPointer(container, (void **)smoother));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode SmootherEvaluate(Smoother smoother)
 {
   PetscFunctionBegin;
   PetscCall(SmootherComputeFunction(smoother->snes, smoother->x, smoother->r, smoother));
   PetscCall(VecNorm(smoother->r, NORM_2, &smoother->norm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SmootherScaleResidual(Smoother smoother, Vec work, Vec *F)
+{
+  const Vec rowScale = smoother->mixed ? NULL : smoother->model->rowScale;
+
+  PetscFunctionBegin;
+  *F = rowScale ? work : smoother->r;
+  if (rowScale) PetscCall(VecPointwiseMult(work, rowScale, smoother->r));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -70,6 +70,8 @@ struct _n_Smoother {
 PetscErrorCode SmootherCreate(SNES outer, Model model, Level level, const SmootherOptions *options, Smoother *smoother);
 /* Updates r and norm, after a change of x or b. */
 PetscErrorCode SmootherEvaluate(Smoother smoother);
+/* *F is r in the units of the problem, rather than of the program: r itself, or work. */
+PetscErrorCode SmootherScaleResidual(Smoother smoother, Vec work, Vec *F);
 /* Runs the SNES from x, r and norm, and updates them. */
 PetscErrorCode SmootherApply(Smoother smoother);
 PetscErrorCode SmootherDestroy(Smoother *smoother);
@@ -79,7 +81,8 @@ static inline PetscBool SmootherHasFailed(Smoother smoother)
   return (PetscBool)(PetscIsInfOrNanReal(smoother->norm) || (smoother->reason < 0 && smoother->reason != SNES_DIVERGED_MAX_IT));
 }
 
-/* The smoother that a line search belongs to. */
+/* Lets a line search of the smoother's SNES find the smoother; and finds it. */
+PetscErrorCode SmootherAttach(Smoother smoother);
 PetscErrorCode SNESLineSearchGetSmoother(SNESLineSearch search, Smoother *smoother);
 
 /* The callbacks of its SNES. */

@@ -5,23 +5,6 @@
 /* Steps that give no finite residual are cut apart from the user's limit. */
 enum { MAX_CUTS = 30 };
 
-PetscErrorCode SNESLineSearchFinish(SNESLineSearch search, PetscReal scale)
-{
-  PetscFunctionBegin;
-  PetscCall(VecNorm(search->vec_sol, NORM_2, &search->xnorm));
-  PetscCall(VecNorm(search->vec_update, NORM_2, &search->ynorm));
-  search->ynorm *= scale;
-
-  if (search->lambda == 0) PetscCall(SNESLineSearchSetReason(search, SNES_LINESEARCH_FAILED_REDUCT));
-  if (search->monitor) {
-    PetscCall(PetscViewerASCIIAddTab(search->monitor, ((PetscObject)search)->tablevel));
-    PetscCall(PetscViewerASCIIPrintf(search->monitor, "    Line search: step length %g, residual norm %14.12e\n", (double)search->lambda,
-                                     (double)search->fnorm));
-    PetscCall(PetscViewerASCIISubtractTab(search->monitor, ((PetscObject)search)->tablevel));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Puts the end of a step of this length along newton in vec_sol_new, and its residual in vec_func_new. */
 static PetscErrorCode Try(SNESLineSearch search, Smoother smoother, Vec newton, PetscReal length, PetscReal *norm)
 {
