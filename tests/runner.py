@@ -7,6 +7,7 @@ A C test cannot skip, since PETSC_ERR_PLIB is 77 too.
 """
 import importlib
 import sys
+import tempfile
 import unittest
 
 import support
@@ -51,7 +52,8 @@ def run_unittest(name):
 
 def run_program(ranks, path, *options):
     leak_check = [] if support.SANITIZER_FLAGS else ["-malloc_dump"]
-    result = support.run([path, *leak_check, *options], ranks=int(ranks), check=False)
+    with tempfile.TemporaryDirectory() as directory:
+        result = support.run([path, *leak_check, *options], ranks=int(ranks), check=False, cwd=directory)
     print(result.stdout + result.stderr, end="")
     return 1 if result.returncode or support.leaks(result) else 0
 

@@ -1,45 +1,9 @@
-/* Small problems, and checks, that the tests of the problem module share. Everything lives on PETSC_COMM_WORLD. */
+/* Steps that the C tests share. Everything lives on PETSC_COMM_WORLD. */
 #pragma once
 
+#include "common/expect.h"
+#include "common/rectangle.h"
 #include "problem/discretization.h"
-
-/* Not PETSC_ERR_PLIB, whose value is the exit status of a skipped test. */
-#define Expect(condition, ...) PetscCheck(condition, PETSC_COMM_SELF, PETSC_ERR_USER, __VA_ARGS__)
-
-/* The call must fail on this rank, with the words in its message. */
-#define ExpectError(call, words)                                                                                                           \
-  do {                                                                                                                                     \
-    PetscCall(FixtureCatchErrors());                                                                                                       \
-    PetscCall(FixtureCheckCaught((call), words));                                                                                          \
-  } while (0)
-
-PetscErrorCode FixtureCatchErrors(void);
-PetscErrorCode FixtureCheckCaught(PetscErrorCode error, const char words[]);
-
-/* Sides of a rectangle, numbered as in the "Face Sets" of a DMPlex box. */
-enum { BOTTOM = 1, RIGHT, TOP, LEFT };
-
-typedef enum {
-  LIST_AT_HOME,  /* each face on the rank of its lower cell */
-  LIST_SCATTERED /* on any rank, either way round, and some split in two */
-} Listing;
-
-typedef PetscReal Permeability(PetscReal x, PetscReal y);
-
-/* A rectangle of nx by ny cells, x fastest, as lists. K0 may be NULL for 1. */
-typedef struct {
-  PetscInt       nx, ny;
-  PetscReal      width, height;
-  Permeability  *K0;
-  Listing        listing;
-  SpecFASProblem problem;
-  PetscInt       firstCell, numCells, numInterior, numBoundary;
-  PetscInt      *interiorCells, *boundaryCells;
-} Rectangle;
-
-/* Creates the problem, or lists its faces again if it has one. */
-PetscErrorCode RectangleSetUp(Rectangle *rectangle);
-PetscErrorCode RectangleReset(Rectangle *rectangle);
 
 /* Options for the meshes of [0, 1] x [0, 2] and of that times [0, 3]. */
 #define RECTANGLE "-dm_plex_box_faces 5,4 -dm_plex_box_upper 1,2 "

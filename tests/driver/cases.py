@@ -1,5 +1,6 @@
 """What the tests of specfas-solve share."""
 import csv
+import lzma
 import os
 import subprocess
 import tempfile
@@ -45,6 +46,14 @@ class Case(unittest.TestCase):
         path.parent.mkdir(exist_ok=True)
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         return name
+
+    def egg(self, options=""):
+        return ["-problem", "egg", "-active_file", support.data("egg/ACTIVE.INC"), "-perm_file", support.data("egg/PERM27_ECL.INC"),
+                *support.words(options)]
+
+    def spe10(self, options):
+        self.write("spe_perm.dat", lzma.decompress(support.data("spe10/spe_perm.dat.xz").read_bytes()))
+        return f"-problem spe10 -perm_file spe_perm.dat {options}"
 
     def files(self):
         return sorted(path.name for path in self.directory.iterdir())

@@ -1,6 +1,4 @@
 """The presets, against the answers of an independent program."""
-import lzma
-
 import support
 from cases import DIRECT, Case
 
@@ -24,22 +22,19 @@ class Richards(Answers):
 
 
 class Reservoirs(Answers):
-    def egg(self, permeability):
-        return ["-problem", "egg", "-active_file", support.data("egg/ACTIVE.INC"), "-perm_file", support.data(f"egg/{permeability}")]
-
     def test_egg(self):
         for ranks in (1, 2):
-            reports = self.sweep(self.egg("PERM27_ECL.INC"), "kappa_alpha", (0.1, 1.6), ranks)
+            reports = self.sweep(self.egg(), "kappa_alpha", (0.1, 1.6), ranks)
             self.assert_answers(reports, [(18553, 3.1023959, 2.3321477), (18553, 1.1993433, 1.0102156)])
 
     def test_egg_with_a_scale_of_its_own(self):
-        reports = self.solve(self.egg("PERM27_ECL.INC"), "-perm_scale", "1/7000,1/7000,1/70000").reports
+        reports = self.solve(self.egg(), "-perm_scale", "1/7000,1/7000,1/70000").reports
         self.assert_answers(reports, [(18553, 7.1303613, 7.0202864)])
 
     def test_spe10_layer(self):
-        self.write("spe_perm.dat", lzma.decompress(support.data("spe10/spe_perm.dat.xz").read_bytes()))
+        layer = self.spe10("-grid_layers 1,1 -kappa_alpha 1")
         for ranks in (1, 2):
-            reports = self.solve("-problem spe10 -perm_file spe_perm.dat -grid_layers 1,1 -kappa_alpha 1", ranks=ranks).reports
+            reports = self.solve(layer, ranks=ranks).reports
             self.assert_answers(reports, [(13200, 4.2963627, 3.7975051)])
 
     def test_published_decks_equal_their_first_array_scaled(self):

@@ -1,5 +1,4 @@
 """Hard problems converge with the default solver options, and the counts of both variants stay where they are."""
-import lzma
 import sys
 
 import support
@@ -97,13 +96,8 @@ class Counts(Case):
 
 
 class ReservoirCounts(Case):
-    def spe10(self, options):
-        self.write("spe_perm.dat", lzma.decompress(support.data("spe10/spe_perm.dat.xz").read_bytes()))
-        return f"-problem spe10 -perm_file spe_perm.dat {options}"
-
     def test_default_on_egg(self):
-        egg = ["-problem", "egg", "-active_file", support.data("egg/ACTIVE.INC"), "-perm_file", support.data("egg/PERM27_ECL.INC")]
-        mild, strong = self.sweep([*egg, "-grid_refine", "2"], "kappa_alpha", (0.1, 1.6))
+        mild, strong = self.sweep(self.egg("-grid_refine 2"), "kappa_alpha", (0.1, 1.6))
         self.assertLessEqual(strong["fine_linearizations"], min(5, mild["fine_linearizations"] + 2))
         self.assertLessEqual(strong["fine_linear_iterations"], 30)
         self.assertGreater(mild["eigensolves"], 0)

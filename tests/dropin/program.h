@@ -5,7 +5,7 @@
 
 #include <petscdmda.h>
 #include <petscsnes.h>
-#include "problem/fixture.h"
+#include "common/fixture.h"
 
 typedef enum { ARITHMETIC, HARMONIC, UPWIND } Average;
 typedef enum { NO_GRAVITY, TOTAL_HEAD, PRESSURE_HEAD } Gravity;

@@ -247,21 +247,12 @@ static PetscErrorCode TestPreconditioner(const char options[])
 
 static PetscErrorCode ExpectView(Run *run, const char text[])
 {
-  char        view[16384] = "";
-  PetscViewer viewer;
-  PetscMPIInt rank;
-  FILE       *file = tmpfile();
+  Capture capture;
 
-  PetscFunctionBegin;
-  Expect(file, "No temporary file");
-  PetscCall(PetscViewerASCIIOpenWithFILE(PETSC_COMM_WORLD, file, &viewer));
-  PetscCall(SNESView(run->snes, viewer));
-  PetscCall(PetscViewerDestroy(&viewer));
-  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
-  rewind(file);
-  Expect(rank > 0 || (fread(view, 1, sizeof(view) - 1, file) > 0 && strstr(view, text)), "%s: the view lacks \"%s\":\n%s", run->name, text,
-         view);
-  Expect(fclose(file) == 0, "The temporary file did not close");
+  PetscFunctionBeginUser;
+  PetscCall(CaptureBegin(&capture));
+  PetscCall(SNESView(run->snes, capture.viewer));
+  PetscCall(CaptureExpect(&capture, text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

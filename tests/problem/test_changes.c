@@ -1,6 +1,6 @@
 /* ranks: 1 2 3 */
 /* A change to a problem outdates no more than it must, and a solver that has the problem follows it. */
-#include "problem/fixture.h"
+#include "common/fixture.h"
 
 typedef enum { CHANGED_NOTHING, CHANGED_RESISTANCE, CHANGED_GRAPH } Change;
 

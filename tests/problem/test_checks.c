@@ -1,6 +1,6 @@
 /* ranks: 1 2 3 4 */
 /* Bad input is refused on every rank and can be corrected; odd input follows the documented rules; failures are explained. */
-#include "problem/fixture.h"
+#include "common/fixture.h"
 
 static PetscReal Negative(PetscReal x, PetscReal y)
 {

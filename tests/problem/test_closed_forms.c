@@ -1,6 +1,6 @@
 /* ranks: 1 2 */
 /* The error against closed forms falls at second order. In all of them kappa = exp(alpha h). */
-#include "problem/fixture.h"
+#include "common/fixture.h"
 
 #define GARDNER_ALPHA   2.0
 #define GARDNER_RAIN    0.2

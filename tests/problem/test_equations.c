@@ -1,6 +1,6 @@
 /* ranks: 1 2 3 4 */
 /* The residual, Jacobian and fluxes of a problem made from lists agree with each other, however the faces are listed. */
-#include "problem/fixture.h"
+#include "common/fixture.h"
 
 static PetscReal Rough(PetscReal x, PetscReal y)
 {
@@ -30,18 +30,6 @@ static PetscErrorCode Describe(Rectangle *rectangle, Listing listing)
   PetscCall(SpecFASProblemSetSourceFunction(rectangle->problem, Wavy, NULL));
   PetscCall(SpecFASProblemSetGravity(rectangle->problem, PETSC_TRUE));
   PetscCall(FixtureSetLaw(rectangle->problem, "-kappa_type exp -kappa_alpha 0.3"));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ExpectClose(Vec a, Vec b, PetscReal tolerance, const char what[])
-{
-  PetscReal size, difference;
-
-  PetscFunctionBegin;
-  PetscCall(VecNorm(a, NORM_2, &size));
-  PetscCall(VecAXPY(b, -1, a));
-  PetscCall(VecNorm(b, NORM_2, &difference));
-  Expect(size > 0 && difference <= tolerance * size, "%s: the difference is %g of %g", what, (double)difference, (double)size);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

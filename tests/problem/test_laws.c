@@ -1,5 +1,5 @@
 /* The values and slopes of the laws, their options and their refusals. */
-#include "problem/fixture.h"
+#include "common/fixture.h"
 
 static PetscErrorCode ExpectValue(SpecFASLaw law, PetscReal h, PetscReal kappa, PetscReal slope, PetscReal tolerance)
 {

@@ -1,7 +1,7 @@
 /* ranks: 1 2 3 4 */
 /* The geometry of each type of cell, and meshes that are refused. */
 #include <unistd.h>
-#include "problem/fixture.h"
+#include "common/fixture.h"
 
 /* Volumes and centroids integrate a linear function exactly. */
 static PetscErrorCode TestCellTypes(const char options[], PetscReal integral)

@@ -1,6 +1,6 @@
 /* ranks: 1 2 3 4 */
 /* Problems on a DMPlex: agreement with lists, overlap and ghost cells, tensors, bad data and sections. */
-#include "problem/fixture.h"
+#include "common/fixture.h"
 
 static PetscReal Rough(PetscReal x, PetscReal y)
 {

@@ -1,7 +1,7 @@
 /* Checks of a built hierarchy, on random vectors. Errors count relative to the sizes of the terms that make them up. */
 #pragma once
 
-#include "problem/fixture.h"
+#include "common/fixture.h"
 #include "solver.h"
 
 /* The graph's order, its coarse faces, Q P = I, D_c Q_sigma = Q_p D, and the coarse matrices against the Galerkin product.

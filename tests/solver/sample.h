@@ -1,7 +1,7 @@
 /* A small heterogeneous problem with its solver, for the tests of the solver. */
 #pragma once
 
-#include "problem/fixture.h"
+#include "common/fixture.h"
 #include "solver.h"
 
 typedef struct {

@@ -5,21 +5,6 @@
 
 #define HIERARCHY "-snes_specfas_levels 3 -snes_specfas_coarsening_factor 10,4 -snes_specfas_pressure_modes 3 -snes_specfas_flux_modes 2"
 
-static PetscErrorCode ExpectClose(const char what[], PetscInt depth, Vec a, Vec b, PetscReal tolerance)
-{
-  PetscReal size, error;
-  Vec       difference;
-
-  PetscFunctionBeginUser;
-  PetscCall(VecDuplicate(a, &difference));
-  PetscCall(VecWAXPY(difference, -1, a, b));
-  PetscCall(VecNorm(difference, NORM_2, &error));
-  PetscCall(VecNorm(b, NORM_2, &size));
-  Expect(error < tolerance * size, "%s on level %" PetscInt_FMT " is off by %g of %g", what, depth, (double)error, (double)size);
-  PetscCall(VecDestroy(&difference));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode CheckLevel(Smoother smoother, PetscRandom random)
 {
   const PetscReal step = 1e-7;
@@ -37,12 +22,12 @@ static PetscErrorCode CheckLevel(Smoother smoother, PetscRandom random)
   PetscCall(VecAXPBY(v[2], -0.5 / step, 0.5 / step, v[3]));
   PetscCall(SmootherComputeJacobian(smoother->snes, smoother->x, NULL, NULL, smoother));
   PetscCall(MatMult(smoother->jacobian, v[0], v[1]));
-  PetscCall(ExpectClose("The Jacobian", smoother->level->depth, v[2], v[1], 1e-6));
+  PetscCall(ExpectClose(v[1], v[2], 1e-6, smoother->level->depth ? "A coarse Jacobian" : "The finest Jacobian"));
 
   smoother->tolerance = 1e-12;
   PetscCall(KSPGetPC(smoother->snes->ksp, &pc));
   PetscCall(SmootherSolveLinear(pc, v[1], v[2]));
-  PetscCall(ExpectClose(SNESSpecFASLinearSolvers[smoother->options.linearSolver], smoother->level->depth, v[2], v[0], 1e-6));
+  PetscCall(ExpectClose(v[0], v[2], 1e-6, SNESSpecFASLinearSolvers[smoother->options.linearSolver]));
   PetscCall(VecDestroyVecs(4, &v));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
