@@ -36,7 +36,9 @@ set(test_environment
 set(runner ${SPECFAS_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/runner.py)
 
 add_custom_target(tests)
-add_dependencies(tests specfas specfas-solve)
+add_custom_target(tutorials)
+add_dependencies(tutorials specfas)
+add_dependencies(tests specfas-solve tutorials)
 add_test(NAME build COMMAND ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target tests)
 set_tests_properties(build PROPERTIES FIXTURES_SETUP programs)
 
@@ -91,7 +93,7 @@ foreach(source IN LISTS tutorials)
   else()
     target_link_libraries(${program} PRIVATE specfas_petsc)
   endif()
-  add_dependencies(tests ${program})
+  add_dependencies(tutorials ${program})
 endforeach()
 
 configure_file(${PROJECT_SOURCE_DIR}/cmake/PythonTests.cmake.in PythonTests.cmake @ONLY)
