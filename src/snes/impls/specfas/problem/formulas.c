@@ -78,12 +78,17 @@ static LawValue Table(SpecFASLaw law, PetscReal h)
 
   if (h < head[low]) return (LawValue){kappa[low], 0};
   if (h >= head[high]) return (LawValue){kappa[high], 0};
+  if (h >= head[law->lastRow] && h < head[law->lastRow + 1]) {
+    low  = law->lastRow;
+    high = low + 1;
+  }
   while (high - low > 1) {
     const PetscInt middle = low + (high - low) / 2;
 
     if (h < head[middle]) high = middle;
     else low = middle;
   }
+  law->lastRow = low;
   /* As a sum of two terms that are not negative, kappa cannot be rounded below zero. */
   inverseWidth = 1 / (head[high] - head[low]);
   return (LawValue){(kappa[low] * (head[high] - h) + kappa[high] * (h - head[low])) * inverseWidth,

@@ -228,6 +228,7 @@ static PetscErrorCode SetTable(SpecFASLaw law, PetscInt n, const PetscReal h[], 
   for (PetscInt i = 0; i < n; i++) law->tableKappa[i] = isLog ? PetscLogReal(kappa[i]) : kappa[i];
   law->tableIsLog = isLog;
   law->numRows    = n;
+  law->lastRow    = 0;
   PetscCall(LawSet(law, SPECFAS_LAW_TABLE, law->parameters));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

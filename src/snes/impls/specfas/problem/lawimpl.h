@@ -30,6 +30,7 @@ struct _p_SpecFASLaw {
   LawParameters  parameters;
   PetscReal      airEntryScale; /* 1 / (van Genuchten's unscaled kappa at the air entry) */
   PetscInt       numRows;
+  PetscInt       lastRow; /* where the last search ended, and so where the next cell's is likely to */
   PetscReal     *tableHead, *tableKappa;
   PetscBool      tableIsLog; /* tableKappa holds log(kappa) */
   CellFunction   function;
