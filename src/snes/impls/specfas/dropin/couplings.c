@@ -21,7 +21,7 @@ static PetscReal TakeCoupling(const Row *row, PetscInt column, PetscInt *positio
 static void MergeRows(Couplings *couplings, PetscInt cell, const Row *row, const Row *transposed)
 {
   PetscInt  entry = couplings->start[cell], i = 0, j = 0;
-  PetscReal sum = 0;
+  PetscReal sum = 0, size = 0;
 
   while (i < row->length || j < transposed->length) {
     const PetscInt column =
@@ -40,9 +40,11 @@ static void MergeRows(Couplings *couplings, PetscInt cell, const Row *row, const
     couplings->forward[entry]    = forward;
     couplings->backward[entry++] = backward;
     sum += forward;
+    size += PetscAbsReal(forward);
   }
   couplings->start[cell + 1] = entry;
-  couplings->scale[cell]     = PetscSign(sum);
+  /* Finite elements have couplings of both signs, whose sum is no guide beside a boundary. */
+  couplings->scale[cell] = PetscSign(PetscAbsReal(sum) < size && couplings->diagonal[cell] != 0 ? couplings->diagonal[cell] : sum);
 }
 
 /* Allocates for two patterns that share nothing; what is not filled is never touched. */
