@@ -61,6 +61,12 @@ class Examples(Case):
     def test_p_laplacian(self):
         self.compare(example("snes/tutorials/ex15"), "-p 4 -lambda 0", "algebraic")
 
+    def test_p_laplacian_steps_by_its_energy(self):
+        """Backtracking on the residual takes about 90 steps."""
+        options = "-p 4 -lambda 0 -da_grid_x 129 -da_grid_y 129 -snes_specfas_monitor"
+        output, _ = self.converge(example("snes/tutorials/ex15"), options, "algebraic", 1)
+        self.assertLess(len(re.findall(r"level 0: .* smoothed", output)), 35)
+
     def test_minimal_surface(self):
         self.compare(example("snes/tutorials/ex25"), "", "algebraic")
 

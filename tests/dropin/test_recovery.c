@@ -223,6 +223,7 @@ static PetscErrorCode TestAlgebraic(const char name[], Host host, PetscInt mostR
   host.usesPicard = PETSC_TRUE;
   PetscCall(Begin(&trial, name, host, ROUTE_ALGEBRAIC));
   Expect(trial.found->hasConstantLaw && trial.model->jacobianIsCurrent, "%s: not the linear problem of J(x)", name);
+  Expect(trial.model->hasUnknownLaw == (host.law != Constant), "%s: wrong about whether there is a law", name);
   Expect(trial.host.numResiduals <= mostResiduals, "%s took %" PetscInt_FMT " residuals", name, trial.host.numResiduals);
   PetscCall(CheckBoundary(&trial));
   PetscCall(CheckRows(&trial));

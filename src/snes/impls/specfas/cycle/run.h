@@ -19,7 +19,6 @@ typedef struct {
   PetscReal firstNorm, targetNorm;
   PetscReal kappaFloor; /* the greatest kappa at the start, if some cell had none; else 0 */
   PetscReal rate;       /* by which the last step cut the residual */
-  PetscBool isLocal;    /* the cell term outweighs conduction */
   PetscBool hasCoarseData, mayCorrect;
 
   PetscInt  tactic, furthestTactic, strikes;

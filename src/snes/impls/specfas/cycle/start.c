@@ -30,6 +30,7 @@ static PetscErrorCode FindLocality(Run *run)
   PetscReal             sums[2] = {0, 0}, term = 0, slope = 0;
 
   PetscFunctionBegin;
+  run->fine->isLocal = PETSC_FALSE;
   if (!d->hasCellTerm) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt c = 0; c < d->graph->numCells; c++) {
     PetscCall(ProblemEvaluateCellTerm(run->solver->problem, c, d->pressure[c], &term, &slope));
@@ -38,7 +39,7 @@ static PetscErrorCode FindLocality(Run *run)
   for (PetscInt f = 0; f < d->graph->firstBoundaryFace; f++)
     sums[1] += d->kappa[d->graph->halfCell[2 * f]] / LevelResistance(run->fine->level, f);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPIU_REAL, MPI_SUM, d->graph->comm));
-  run->isLocal = (PetscBool)(sums[0] > 0.01 * sums[1]);
+  run->fine->isLocal = (PetscBool)(sums[0] > 0.01 * sums[1]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -121,7 +122,8 @@ static PetscErrorCode TurnIntoGuess(Run *run)
   PetscCall(VecRestoreArrayWrite(fine->before, &guess));
   PetscCall(VecRestoreArrayRead(run->first.x, &first));
   PetscCall(RunReturnTo(run, &run->first));
-  fine->hasGuess = PETSC_TRUE;
+  fine->hasGuess  = PETSC_TRUE;
+  run->mayCorrect = PETSC_FALSE; /* corrections would be as rough */
   PetscCall(CycleMonitor(run->solver, 0, "too rough to linearize at; kept as a guess for the linear solver"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -141,7 +143,7 @@ PetscErrorCode RunStart(Run *run)
   PetscCall(RunKeep(run, &run->first));
   PetscCall(IsCold(run, &isCold));
   PetscCall(FindLocality(run));
-  if (run->isLocal) isCold = PETSC_FALSE;
+  if (run->fine->isLocal) isCold = PETSC_FALSE;
   PetscCall(Survey(run));
   PetscCall(FindBounds(run, bounds));
   if (isCold && solver->model->route != ROUTE_ALGEBRAIC) solver->hasUsedCoarseLevels = PETSC_FALSE;

@@ -4,19 +4,21 @@
 typedef struct {
   const char *name;
   Slopes      slopes;
-  PetscBool   limited, monotone;
+  Search      search;
+  PetscBool   limited;
   PetscBool   afresh; /* from the initial guess, because the best iterate may lie in a dead end */
   PetscReal   shift;
   PetscInt    patience; /* steps in a row that may fail to cut the residual by a tenth */
 } Tactic;
 
-static const Tactic tactics[] = {
+/* Each list ends with an entry that has no name. */
+static const Tactic withLaw[] = {
     {.name = "trying full Newton steps", .slopes = SLOPES_ALL, .limited = PETSC_TRUE, .patience = 5},
-    {.name = "trying Newton with backtracking", .slopes = SLOPES_ALL, .limited = PETSC_TRUE, .monotone = PETSC_TRUE, .patience = 4},
+    {.name = "trying Newton with backtracking", .slopes = SLOPES_ALL, .limited = PETSC_TRUE, .search = SEARCH_RESIDUAL, .patience = 4},
     {.name     = "trying Newton with backtracking from the initial guess",
      .slopes   = SLOPES_ALL,
      .limited  = PETSC_TRUE,
-     .monotone = PETSC_TRUE,
+     .search   = SEARCH_RESIDUAL,
      .afresh   = PETSC_TRUE,
      .patience = 6},
     {.name = "trying Picard steps from the initial guess", .slopes = SLOPES_NONE, .afresh = PETSC_TRUE, .patience = 6},
@@ -29,12 +31,41 @@ static const Tactic tactics[] = {
     /* Free of the model, in case that is what misleads. */
     {.name     = "trying plain Newton with backtracking from the initial guess",
      .slopes   = SLOPES_ALL,
-     .monotone = PETSC_TRUE,
+     .search   = SEARCH_RESIDUAL,
      .afresh   = PETSC_TRUE,
      .patience = 50},
-};
+    {0}};
 
-enum { NUM_TACTICS = PETSC_STATIC_ARRAY_LENGTH(tactics) };
+/* Most scalar problems without a law minimize an energy, which measures a step better than the residual does. */
+static const Tactic withoutLaw[] = {
+    {.name = "trying Newton steps to the least energy", .slopes = SLOPES_ALL, .search = SEARCH_ENERGY, .patience = 15},
+    {.name = "trying Newton with backtracking", .slopes = SLOPES_ALL, .search = SEARCH_RESIDUAL, .patience = 3},
+    {.name = "trying pseudo-time steps from the initial guess", .slopes = SLOPES_ALL, .afresh = PETSC_TRUE, .shift = 1, .patience = 30},
+    {.name     = "trying plain Newton with backtracking from the initial guess",
+     .slopes   = SLOPES_ALL,
+     .search   = SEARCH_RESIDUAL,
+     .afresh   = PETSC_TRUE,
+     .patience = 50},
+    {0}};
+
+/* A law that could not be recovered gives neither a transform nor an energy. Backtracking may crawl for a dozen steps, and then converge. */
+static const Tactic withUnknownLaw[] = {
+    {.name = "trying Newton with backtracking", .slopes = SLOPES_ALL, .search = SEARCH_RESIDUAL, .patience = 25},
+    {.name = "trying Newton steps to the least energy", .slopes = SLOPES_ALL, .search = SEARCH_ENERGY, .patience = 15},
+    {.name = "trying pseudo-time steps from the initial guess", .slopes = SLOPES_ALL, .afresh = PETSC_TRUE, .shift = 1, .patience = 30},
+    {0}};
+
+static const Tactic *Tactics(const Run *run)
+{
+  if (run->fine->model->hasUnknownLaw) return withUnknownLaw;
+  return run->fine->level->discretization->hasConstantLaw ? withoutLaw : withLaw;
+}
+
+/* Newton's method as the program would have run it. It is left alone for as long as it gets anywhere. */
+static PetscBool IsPlain(Smoother fine)
+{
+  return (PetscBool)(fine->search == SEARCH_RESIDUAL && !fine->limited);
+}
 
 /* A solution may be rough itself, so the whole Jacobian comes back once the steps have become small.
    Without gravity, a state that Kirchhoff's transform has reached bears steeper drops than others. */
@@ -46,8 +77,8 @@ static PetscErrorCode ChooseSlopes(Run *run, Slopes slopes)
 
   PetscFunctionBegin;
   if (run->solver->settings.linearization == SNES_SPECFAS_PICARD) slopes = SLOPES_NONE;
-  if (slopes == SLOPES_ALL && fine->limited && fine->change > 2 && d->average == SPECFAS_AVERAGE_HARMONIC && !fine->monotone &&
-      !run->isLocal)
+  if (slopes == SLOPES_ALL && fine->limited && fine->change > 2 && d->average == SPECFAS_AVERAGE_HARMONIC && fine->search == SEARCH_NONE &&
+      !run->fine->isLocal)
     PetscCall(RunIsRough(run, d->gravity || fine->change == PETSC_MAX_REAL ? 1 : 4, &isRough));
   fine->slopes = isRough ? SLOPES_MONOTONE : slopes;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -62,21 +93,25 @@ static PetscReal LinearTolerance(const Run *run)
 
   if (run->fine->hasGuess) return 3e-3;
   /* Backtracking that gets nowhere may be due to the error of an inexact step, in cells that the residual hardly sees. */
-  if (run->fine->monotone && run->strikes && run->rate > 0.99) return 1e-6;
+  if (run->fine->search == SEARCH_RESIDUAL && run->strikes && run->rate > 0.99) return 1e-6;
+  /* A step that did far worse than its linear solve was held back by the nonlinearity, and the next will about square its rate. */
+  if (run->rate < 1 && run->rate > 10 * run->fine->linearReduction && run->rate * run->rate > 30 * remaining) return tolerance;
   return tolerance < 100 * remaining ? PetscMin(0.1, 0.7 * remaining) : tolerance;
 }
 
 static PetscErrorCode NextTactic(Run *run)
 {
+  const Tactic *tactics = Tactics(run);
+
   PetscFunctionBegin;
   run->strikes    = 0;
   run->rate       = 1;
   run->lowestNorm = PETSC_MAX_REAL;
   /* A fresh start would only repeat itself. */
   if (++run->tactic > run->furthestTactic) run->furthestTactic = run->tactic;
-  else if (tactics[run->tactic].afresh) run->tactic = run->furthestTactic + (run->furthestTactic < NUM_TACTICS);
+  else if (tactics[run->tactic].afresh) run->tactic = run->furthestTactic + (tactics[run->furthestTactic].name != NULL);
   run->furthestTactic = PetscMax(run->furthestTactic, run->tactic);
-  if (run->tactic == NUM_TACTICS) {
+  if (!tactics[run->tactic].name) {
     run->tactic    = 0;
     run->gaveUp    = (PetscBool)(run->best.norm > 0.5 * run->roundNorm);
     run->roundNorm = run->best.norm;
@@ -93,14 +128,13 @@ static PetscErrorCode NextTactic(Run *run)
 PetscErrorCode RunStep(Run *run)
 {
   const Smoother  fine     = run->fine;
-  const Tactic   *tactic   = &tactics[run->tactic];
+  const Tactic   *tactic   = &Tactics(run)[run->tactic];
   const PetscReal before   = fine->norm;
   const PetscInt  patience = tactic->patience * (run->solver->settings.linearization == SNES_SPECFAS_PICARD ? 4 : 1); /* it oscillates */
-  const PetscBool hasLaw   = (PetscBool)!fine->level->discretization->hasConstantLaw;
 
   PetscFunctionBegin;
-  fine->limited  = (PetscBool)(tactic->limited && hasLaw);
-  fine->monotone = (PetscBool)(tactic->monotone || (!hasLaw && !run->tactic));
+  fine->limited = tactic->limited;
+  fine->search  = tactic->search;
 
   fine->kappaFloor = run->kappaFloor * PetscMin(1, run->best.norm / run->firstNorm);
   fine->tolerance  = LinearTolerance(run);
@@ -123,9 +157,9 @@ PetscErrorCode RunStep(Run *run)
   }
   /* No tactic gets below rounding. */
   if (run->strikes > 1 && !run->tactic && fine->stepNorm < 1e3 * PETSC_MACHINE_EPSILON * fine->snes->xnorm) run->gaveUp = PETSC_TRUE;
-  else if (run->strikes >= patience || SmootherHasFailed(fine) || (fine->linearReduction > 0.2 && run->rate > 0.9))
+  else if (run->strikes >= patience || SmootherHasFailed(fine) || (!IsPlain(fine) && fine->linearReduction > 0.2 && run->rate > 0.9))
     PetscCall(NextTactic(run));
-  else if (run->tactic && fine->norm < 0.1 * run->roundNorm && fine->norm == run->best.norm && fine->change < 1.5) {
+  else if (run->tactic && !IsPlain(fine) && fine->norm < 0.1 * run->roundNorm && fine->norm == run->best.norm && fine->change < 1.5) {
     /* The rescue is over, and the other tactics would converge only slowly. */
     run->tactic    = 0;
     run->roundNorm = fine->norm;

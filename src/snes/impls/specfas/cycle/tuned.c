@@ -7,14 +7,14 @@ static const PetscReal slowRate = 0.5;
 enum { MAX_SETTLING = 12 };
 
 /* An interpolated correction is rough, so it is judged after the step that follows it. The first that fails is the last. An
-   algebraic model is too crude to risk a step on, so its correction must stand by itself. */
+   algebraic model is too crude to risk a step on, and a local solve has too little to gain, so there it must stand by itself. */
 static PetscErrorCode Correct(Run *run)
 {
   PetscFunctionBegin;
   PetscCall(RunRestrictData(run));
   PetscCall(RunKeep(run, &run->saved));
   PetscCall(CycleCorrect(run->solver, 0));
-  if (run->solver->model->route != ROUTE_ALGEBRAIC || run->fine->norm < run->saved.norm) PetscCall(RunStep(run));
+  if ((run->solver->model->route != ROUTE_ALGEBRAIC && !run->fine->isLocal) || run->fine->norm < run->saved.norm) PetscCall(RunStep(run));
   if (run->fine->norm < slowRate * run->saved.norm) PetscFunctionReturn(PETSC_SUCCESS);
   run->mayCorrect = PETSC_FALSE;
   if (run->fine->norm <= run->saved.norm) PetscFunctionReturn(PETSC_SUCCESS);
@@ -45,7 +45,7 @@ static PetscErrorCode Settle(Run *run)
   PetscFunctionBegin;
   for (int i = 0; i < MAX_SETTLING && run->best.norm <= run->targetNorm && fine->change > settled && fine->change < PETSC_MAX_REAL; i++) {
     fine->tolerance = 1e-3;
-    fine->monotone  = PETSC_FALSE;
+    fine->search    = SEARCH_NONE;
     PetscCall(CycleSmooth(run->solver, 0));
     if (SmootherHasFailed(fine)) break;
     if (fine->norm <= run->targetNorm) PetscCall(RunKeep(run, &run->best));

@@ -125,6 +125,7 @@ PetscErrorCode ModelReset(Model model)
   PetscCall(VecDestroy(&model->fixedScale));
   PetscCall(MatDestroy(&model->matrix));
   PetscCall(RecoveryDestroy(&model->recovery));
+  model->hasUnknownLaw     = PETSC_FALSE;
   model->jacobianIsCurrent = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

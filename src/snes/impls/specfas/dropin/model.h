@@ -19,6 +19,7 @@ struct _n_Model {
   Vec            fixedScale;        /* 1 / the Jacobian's diagonal in fixed cells, else 0; NULL with rowScale */
   Mat            matrix;            /* of ModelLinearize() */
   char           reason[256];       /* why this route was taken */
+  PetscBool      hasUnknownLaw;     /* conductance depends on the unknown, but the route is algebraic */
   PetscBool      jacobianIsCurrent; /* ModelUpdate() left J(x) in the SNES's matrices */
   SpecFASLaw     namedLaw;          /* holds the options of a law, */
   PetscBool      namesLaw;          /* which counts only if they give its type */

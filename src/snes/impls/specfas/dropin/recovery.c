@@ -136,6 +136,7 @@ static PetscErrorCode Recover(Model model, Probe *probe)
   model->recovery->survey = findings.survey;
   PetscCall(PetscMalloc1(probe->numCells, &findings.leak));
   if (findings.survey.found) PetscCall(TryTwoPointFluxes(model, &findings));
+  model->hasUnknownLaw = (PetscBool)(findings.survey.found && model->route == ROUTE_ALGEBRAIC);
   if (model->route == ROUTE_ALGEBRAIC) {
     PetscCall(ProbeJacobianAtStart(probe));
     PetscCall(ReadJacobian(model, &findings, PETSC_TRUE));

@@ -94,18 +94,31 @@ static PetscErrorCode Shift(Smoother s, Mat P, PetscReal sign)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Turns work from the right-hand side into the guess's residual, from which the tolerance counts. That residual is rough, and can be
+   so much larger that what the tolerance leaves of it would spoil the step in cells that conduct little. */
+static PetscErrorCode SubtractGuess(Smoother s, Mat A, Vec scratch)
+{
+  PetscReal before, after;
+
+  PetscFunctionBegin;
+  PetscCall(VecNorm(s->work, NORM_2, &before));
+  PetscCall(MatMult(A, s->before, scratch));
+  PetscCall(VecAXPY(s->work, -1, scratch));
+  PetscCall(VecNorm(s->work, NORM_2, &after));
+  if (s->tolerance * after > before) s->tolerance = PetscMax(before / after, 1e-6);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SolveOuter(Smoother s, Vec r, Vec y)
 {
   const PetscBool isModel = (PetscBool)(NeedsProblem(s) && s->model->route != ROUTE_DESCRIBED);
   const Mat       P = isModel ? s->model->matrix : s->outer->jacobian_pre, A = s->shift > 0 || NeedsProblem(s) ? P : s->outer->jacobian;
-  const Vec       kappa = s->level->discretization->hasConstantLaw ? NULL : s->kappa;
+  const Vec       kappa = s->level->discretization->hasConstantLaw || s->isLocal ? NULL : s->kappa;
 
   PetscFunctionBegin;
   if (kappa) PetscCall(ProblemSetState(s->level->problem, s->snes->vec_sol));
   PetscCall(VecCopy(r, s->work));
-  /* The tolerance counts from the guess's residual. That is far rougher than r, and says more about the error. */
-  if (s->hasGuess) PetscCall(MatMult(A, s->before, y));
-  if (s->hasGuess) PetscCall(VecAXPY(s->work, -1, y));
+  if (s->hasGuess) PetscCall(SubtractGuess(s, A, y));
   PetscCall(Shift(s, P, 1));
   PetscCall(VecPlaceArray(s->kappa, s->level->discretization->kappa));
   PetscCall(KrylovSolve(s->krylov, A, P, kappa, s->tolerance, s->work, y, &s->linearReduction));

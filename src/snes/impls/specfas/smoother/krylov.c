@@ -1,3 +1,5 @@
+#include <petsc/private/kspimpl.h>
+
 #include "smoother/krylov.h"
 
 /* A multigrid set-up costs about this many iterations. */
@@ -80,7 +82,7 @@ static PetscErrorCode UpdateScale(Krylov krylov, Vec kappa, PetscBool isNew)
 }
 
 /* hypre does not recover from a matrix with a NaN, an infinity or a zero on the diagonal. */
-static PetscErrorCode IsFitForSetUp(Krylov krylov, Vec ones, PetscBool *fit)
+static PetscErrorCode IsFitForSetUp(Krylov krylov, PetscBool *fit)
 {
   PetscReal norm, least = 1;
   PetscBool isMultigrid;
@@ -89,8 +91,7 @@ static PetscErrorCode IsFitForSetUp(Krylov krylov, Vec ones, PetscBool *fit)
   PetscFunctionBegin;
   PetscCall(KSPGetPC(krylov->ksp, &pc));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &isMultigrid, PCHYPRE, PCGAMG, PCTELESCOPE, ""));
-  PetscCall(VecSet(ones, 1));
-  PetscCall(MatMult(krylov->preconditioned, ones, krylov->work));
+  PetscCall(MatGetRowSum(krylov->preconditioned, krylov->work));
   PetscCall(VecNorm(krylov->work, NORM_1, &norm));
   if (isMultigrid) {
     PetscCall(MatGetDiagonal(krylov->preconditioned, krylov->work));
@@ -134,14 +135,16 @@ static PetscErrorCode SetOperators(Krylov krylov, PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Goes on from x if that has already made a *reduction. */
 static PetscErrorCode SolveWithNewSetUp(Krylov krylov, Vec kappa, Vec b, PetscReal norm, Vec x, PetscReal *reduction)
 {
-  PetscInt iterations = 0;
-  PC       pc;
+  const PetscReal reached    = *reduction < 1 ? *reduction : 1;
+  PetscInt        iterations = 0;
+  PC              pc;
 
   PetscFunctionBegin;
   *reduction = 1;
-  PetscCall(IsFitForSetUp(krylov, x, &krylov->isSetUp));
+  PetscCall(IsFitForSetUp(krylov, &krylov->isSetUp));
   if (!krylov->isSetUp) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(KSPGetPC(krylov->ksp, &pc));
   PetscCall(PCSetFailedReason(pc, PC_NOERROR));
@@ -151,32 +154,58 @@ static PetscErrorCode SolveWithNewSetUp(Krylov krylov, Vec kappa, Vec b, PetscRe
   if (!krylov->hasInnerDefaults) PetscCall(PCSetInnerDefaults(pc));
   krylov->hasInnerDefaults = PETSC_TRUE;
   if (kappa) PetscCall(UpdateScale(krylov, kappa, PETSC_TRUE));
+  if (reached < 1) PetscCall(KSPSetInitialGuessNonzero(krylov->ksp, PETSC_TRUE));
   PetscCall(Run(krylov, b, norm, x, &iterations, reduction));
+  if (reached < 1) PetscCall(KSPSetInitialGuessNonzero(krylov->ksp, PETSC_FALSE));
   krylov->numSetUps++;
-  krylov->waste   = 0;
-  krylov->rate    = PetscMin(1, -PetscLog10Real(*reduction + PETSC_MACHINE_EPSILON) / (PetscReal)PetscMax(iterations, 1));
+  krylov->rate    = PetscMin(1, -PetscLog10Real(*reduction / reached + PETSC_MACHINE_EPSILON) / (PetscReal)PetscMax(iterations, 1));
   krylov->isSetUp = (PetscBool)(krylov->rate > 0.02);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The old set-up gets as many iterations as a new one would cost in all. */
-static PetscErrorCode SolveWithOldSetUp(Krylov krylov, Vec kappa, PetscReal tolerance, Vec b, PetscReal norm, Vec x, PetscReal *reduction)
+/* The KSP's own convergence test, and what is needed to judge its progress. */
+typedef struct {
+  PetscErrorCode (*converged)(KSP, PetscInt, PetscReal, KSPConvergedReason *, void *);
+  void     *ctx;
+  PetscReal freshRate, firstNorm, lastNorms[2];
+} Watch;
+
+/* Also stops if, at the rate of the last two iterations, a new set-up would reach the tolerance sooner. The first few say nothing:
+   on a smooth right-hand side the residual stalls at first, whatever the set-up. */
+static PetscErrorCode WatchProgress(KSP ksp, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason, void *ctx)
 {
-  const PetscReal expected = -PetscLog10Real(PetscMax(tolerance, PETSC_MACHINE_EPSILON)) / krylov->rate;
-  PetscInt        limit, iterations = 0;
+  Watch          *watch   = (Watch *)ctx;
+  const PetscReal earlier = watch->lastNorms[iteration % 2];
+  PetscReal       remaining;
+
+  PetscFunctionBegin;
+  PetscCall(watch->converged(ksp, iteration, norm, reason, watch->ctx));
+  if (!iteration) watch->firstNorm = norm;
+  watch->lastNorms[iteration % 2] = norm;
+  if (*reason || 2 * (PetscReal)iteration < setUpCost || norm == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  remaining = PetscLog10Real(norm / watch->firstNorm / PetscMax(ksp->rtol, PETSC_MACHINE_EPSILON));
+  if (2 * remaining > PetscLog10Real(earlier / norm) * (setUpCost + remaining / watch->freshRate)) *reason = KSP_DIVERGED_ITS;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveWithOldSetUp(Krylov krylov, Vec kappa, Vec b, PetscReal norm, Vec x, PetscReal *reduction)
+{
+  const KSP ksp        = krylov->ksp;
+  Watch     watch      = {.converged = ksp->converged, .ctx = ksp->cnvP, .freshRate = krylov->rate};
+  PetscInt  iterations = 0;
 
   PetscFunctionBegin;
   if (kappa) PetscCall(UpdateScale(krylov, kappa, PETSC_FALSE));
-  PetscCall(KSPSetReusePreconditioner(krylov->ksp, PETSC_TRUE));
-  PetscCall(KSPSetOperators(krylov->ksp, kappa ? krylov->scaled : krylov->matrix, krylov->preconditioned));
-  PetscCall(KSPGetTolerances(krylov->ksp, NULL, NULL, NULL, &limit));
-  PetscCall(
-      KSPSetTolerances(krylov->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, PetscMin(limit, (PetscInt)(1.5 * expected + setUpCost))));
+  PetscCall(KSPSetReusePreconditioner(ksp, PETSC_TRUE));
+  PetscCall(KSPSetOperators(ksp, kappa ? krylov->scaled : krylov->matrix, krylov->preconditioned));
+  /* KSPSetConvergenceTest() would destroy the old test's context. */
+  ksp->converged = WatchProgress;
+  ksp->cnvP      = &watch;
   PetscCall(Run(krylov, b, norm, x, &iterations, reduction));
-  PetscCall(KSPSetTolerances(krylov->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, limit));
+  ksp->converged = watch.converged;
+  ksp->cnvP      = watch.ctx;
   if (kappa) PetscCall(VecPointwiseMult(x, x, krylov->scale));
-  krylov->waste = (PetscReal)iterations + PetscLog10Real(*reduction + PETSC_MACHINE_EPSILON) / krylov->rate;
-  if (!(krylov->waste < setUpCost)) krylov->isSetUp = PETSC_FALSE;
+  krylov->isSetUp = (PetscBool)((PetscReal)iterations + PetscLog10Real(*reduction + PETSC_MACHINE_EPSILON) / krylov->rate < setUpCost);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -184,6 +213,7 @@ PetscErrorCode KrylovSolve(Krylov krylov, Mat matrix, Mat preconditioned, Vec ka
                            PetscReal *reduction)
 {
   PetscReal    current, norm;
+  PetscBool    sufficed = PETSC_FALSE;
   MatNullSpace nullSpace;
 
   PetscFunctionBegin;
@@ -201,10 +231,14 @@ PetscErrorCode KrylovSolve(Krylov krylov, Mat matrix, Mat preconditioned, Vec ka
     PetscCall(KSPSetTolerances(krylov->ksp, tolerance, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
     krylov->tolerance = tolerance;
   } else tolerance = current;
-  if (krylov->mayReuse && krylov->isSetUp) {
-    PetscCall(SolveWithOldSetUp(krylov, kappa, tolerance, b, norm, x, reduction));
-    if (*reduction <= PetscMax(tolerance, 0.03)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (krylov->mayReuse && krylov->isSetUp && ++krylov->numSinceTry > krylov->wait) {
+    PetscCall(SolveWithOldSetUp(krylov, kappa, b, norm, x, reduction));
+    sufficed = (PetscBool)(*reduction <= PetscMax(tolerance, 0.03));
+    /* While the matrix changes so fast that no set-up serves twice, old ones are tried ever more seldom. */
+    krylov->wait        = sufficed ? 0 : PetscMin(2 * krylov->wait + krylov->hasMissed, 8);
+    krylov->hasMissed   = (PetscBool)!sufficed;
+    krylov->numSinceTry = 0;
   }
-  PetscCall(SolveWithNewSetUp(krylov, kappa, b, norm, x, reduction));
+  if (!sufficed) PetscCall(SolveWithNewSetUp(krylov, kappa, b, norm, x, reduction));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -13,9 +13,10 @@ struct _n_Krylov {
   Mat       scaled;                 /* matrix times diag(scale) */
   Vec       scale, reference, work;
   PetscBool isSetUp, hasInnerDefaults;
-  PetscReal tolerance; /* the last one that was set here: any other in the KSP is the user's */
-  PetscReal rate;      /* decades an iteration, when the set-up was new */
-  PetscReal waste;     /* iterations lost since then */
+  PetscReal tolerance;         /* the last one that was set here: any other in the KSP is the user's */
+  PetscReal rate;              /* decades an iteration, when the set-up was new */
+  PetscBool hasMissed;         /* the last try of an old set-up did not suffice */
+  PetscInt  numSinceTry, wait; /* solves since that try, and how many must pass before the next */
 };
 
 /* With fields, the system is a saddle point. */

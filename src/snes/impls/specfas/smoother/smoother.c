@@ -16,6 +16,7 @@ static PetscErrorCode SmootherConverged(SNES snes, PetscInt iteration, PetscReal
   if (iteration == 1 && smoother->firstStepNorm == 0) smoother->firstStepNorm = stepNorm;
   if (*reason || !iteration) PetscFunctionReturn(PETSC_SUCCESS);
   if (smoother->options.tuned && smoother->mixed && smoother->linearReduction > 0.1) *reason = SNES_DIVERGED_LINEAR_SOLVE;
+  else if (smoother->options.tuned && smoother->mixed && !smoother->limited && norm > 1e4 * snes->rnorm0) *reason = SNES_DIVERGED_DTOL;
   else if (smoother->options.tuned && smoother->mixed && smoother->change < settledChange &&
            (!smoother->mixed->hasTerm || stepNorm <= 0.1 * smoother->firstStepNorm)) {
     *reason = SNES_CONVERGED_SNORM_RELATIVE;

@@ -20,6 +20,13 @@ typedef struct {
   PetscInt                maxSteps; /* in one SmootherApply() */
 } SmootherOptions;
 
+/* What the tuned line search asks of a step, besides a finite residual. */
+typedef enum {
+  SEARCH_NONE,
+  SEARCH_RESIDUAL, /* that the residual falls */
+  SEARCH_ENERGY    /* that it ends where the residual is about orthogonal to it */
+} Search;
+
 typedef struct _n_Smoother *Smoother;
 struct _n_Smoother {
   SNES            outer;
@@ -47,15 +54,16 @@ struct _n_Smoother {
 
   /* For the next steps. */
   Slopes    slopes;
-  PetscReal kappaFloor;  /* stands in for a kappa of zero */
-  PetscReal bounds[2];   /* on the pressure, from the maximum principle */
-  PetscReal height;      /* of the domain, under gravity */
-  PetscReal tolerance;   /* of the linear solve */
-  PetscReal shift;       /* pseudo-time: the outer Jacobian's diagonal grows by this fraction */
-  PetscBool hasGuess;    /* of the linear solve, in before */
-  PetscReal damping;     /* the first step length to try */
-  PetscBool monotone;    /* the residual must fall */
+  PetscReal kappaFloor; /* stands in for a kappa of zero */
+  PetscReal bounds[2];  /* on the pressure, from the maximum principle */
+  PetscReal height;     /* of the domain, under gravity */
+  PetscReal tolerance;  /* of the linear solve */
+  PetscReal shift;      /* pseudo-time: the outer Jacobian's diagonal grows by this fraction */
+  PetscBool hasGuess;   /* of the linear solve, in before */
+  PetscReal damping;    /* the first step length to try */
+  Search    search;
   PetscBool limited;     /* by Kirchhoff's transform */
+  PetscBool isLocal;     /* the cell term outweighs conduction */
   PetscBool hasJacobian; /* the outer SNES's matrices are at x already */
 
   /* Of the last step. */

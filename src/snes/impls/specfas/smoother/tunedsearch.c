@@ -1,5 +1,6 @@
 /* The tuned line search: Kirchhoff's transform cell by cell, and backtracking where the residual must fall or is not finite. */
 #include <petsc/private/linesearchimpl.h>
+#include "algebra/scalar.h"
 #include "smoother/smoother.h"
 
 /* Steps that give no finite residual are cut apart from the user's limit. */
@@ -35,6 +36,37 @@ static PetscReal Shorten(PetscReal length, PetscReal ratio)
   return PetscIsInfOrNanReal(ratio) ? length / 4 : PetscClipInterval(least, length / 10, length / 2);
 }
 
+/* If the residual is the gradient of an energy, this is the rate at which the step lowers it. */
+static PetscErrorCode Descent(Smoother smoother, Vec r, Vec newton, PetscReal *descent)
+{
+  const Vec rowScale = smoother->model->rowScale;
+
+  PetscFunctionBegin;
+  if (rowScale) PetscCall(VecPointwiseMult(smoother->work, rowScale, r));
+  PetscCall(VecDot(rowScale ? smoother->work : r, newton, descent));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* From the trial of this length, brackets and bisects until little is left of the descent. Lengths may differ by decades. */
+static PetscErrorCode SeekLeastEnergy(SNESLineSearch search, Smoother smoother, PetscReal *length, PetscReal *norm)
+{
+  PetscReal first = 0, descent = 0, tooShort = 0, tooLong = 0;
+
+  PetscFunctionBegin;
+  PetscCall(Descent(smoother, search->vec_func, search->work[0], &first));
+  for (PetscInt i = 0; first > 0 && i < smoother->options.maxBacktracks; i++) {
+    PetscCall(Descent(smoother, search->vec_func_new, search->work[0], &descent));
+    if (PetscAbsReal(descent) <= 0.25 * first || (descent > 0 && *length >= 4)) break;
+    if (descent > 0) tooShort = *length;
+    else tooLong = *length;
+    if (tooShort > 0)
+      *length = tooLong > 0 ? PetscSqrtReal(tooShort * tooLong) : *length * (1 + descent / PetscMax(first - descent, descent));
+    else *length *= descent > -9 * first ? first / (first - descent) : 0.1;
+    PetscCall(Try(search, smoother, search->work[0], *length, norm));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SNESLineSearchApply_Kirchhoff(SNESLineSearch search)
 {
   Smoother  smoother = NULL;
@@ -48,9 +80,14 @@ static PetscErrorCode SNESLineSearchApply_Kirchhoff(SNESLineSearch search)
   PetscCall(VecCopy(search->vec_update, search->work[0]));
   for (int cut = 0; cut < MAX_CUTS; cut++) {
     PetscCall(Try(search, smoother, search->work[0], length, &norm));
-    accepted = (PetscBool)(!PetscIsInfOrNanReal(norm) && (!smoother->monotone || norm <= (1 - 1e-4 * length) * search->fnorm));
+    accepted =
+        (PetscBool)(!PetscIsInfOrNanReal(norm) && (smoother->search != SEARCH_RESIDUAL || norm <= (1 - 1e-4 * length) * search->fnorm));
     if (accepted || (!PetscIsInfOrNanReal(norm) && backtracks++ >= smoother->options.maxBacktracks)) break;
     length = Shorten(length, norm / search->fnorm);
+  }
+  if (accepted && smoother->search == SEARCH_ENERGY) {
+    PetscCall(SeekLeastEnergy(search, smoother, &length, &norm));
+    accepted = IsFinite(norm);
   }
   search->lambda = accepted ? length : 0;
   if (accepted) {
