@@ -103,6 +103,13 @@ class ReservoirCounts(Case):
         self.assertGreater(mild["eigensolves"], 0)
         self.assertEqual(strong["eigensolves"], 0)
 
+    def test_paper_on_egg(self):
+        """The published counts of Newton on one level, which hardly depend on the grid."""
+        problem = self.egg(f"-source 0.25 -source_growth 432,480 {PAPER} -snes_specfas_max_kappa_change 1.5 -snes_specfas_levels 1")
+        reports = self.sweep(problem, "kappa_alpha", (0.1, 0.2, 0.4, 0.8, 1.6))
+        for report, published in zip(reports, (6, 8, 9, 11, 13), strict=True):
+            self.assertAlmostEqual(report["iterations"], published, delta=1)
+
     def test_default_on_rescaled_spe10(self):
         report = self.solve(self.spe10("-grid_layers 31,40 -perm_scale 5e-5,5e-5,0.01/6000")).report
         self.assert_close(report["p_max"], 8.4280177, 1e-6)
