@@ -51,7 +51,7 @@ int main(int argc, char **argv)
   const PetscReal dupuit   = PETSC_PI * conductivity * (PetscSqr(head[1]) - PetscSqr(head[0])) / PetscLogReal(radius[1] / radius[0]);
   PetscInt        numRings = 2000;
   PetscReal       outflow[2];
-  PetscBool       hasWell;
+  PetscBool       hasWell = PETSC_FALSE;
   SpecFASProblem  problem;
   SpecFASLaw      law;
   SNES            snes;
