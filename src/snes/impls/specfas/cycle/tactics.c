@@ -11,51 +11,32 @@ typedef struct {
   PetscInt    patience; /* steps in a row that may fail to cut the residual by a tenth */
 } Tactic;
 
-/* Each list ends with an entry that has no name. */
-static const Tactic withLaw[] = {
-    {.name = "trying full Newton steps", .slopes = SLOPES_ALL, .limited = PETSC_TRUE, .patience = 5},
-    {.name = "trying Newton with backtracking", .slopes = SLOPES_ALL, .limited = PETSC_TRUE, .search = SEARCH_RESIDUAL, .patience = 4},
-    {.name     = "trying Newton with backtracking from the initial guess",
-     .slopes   = SLOPES_ALL,
-     .limited  = PETSC_TRUE,
-     .search   = SEARCH_RESIDUAL,
-     .afresh   = PETSC_TRUE,
-     .patience = 6},
-    {.name = "trying Picard steps from the initial guess", .slopes = SLOPES_NONE, .afresh = PETSC_TRUE, .patience = 6},
-    {.name     = "trying pseudo-time steps from the initial guess",
-     .slopes   = SLOPES_MONOTONE,
-     .limited  = PETSC_TRUE,
-     .afresh   = PETSC_TRUE,
-     .shift    = 1,
-     .patience = 30},
-    /* Free of the model, in case that is what misleads. */
-    {.name     = "trying plain Newton with backtracking from the initial guess",
-     .slopes   = SLOPES_ALL,
-     .search   = SEARCH_RESIDUAL,
-     .afresh   = PETSC_TRUE,
-     .patience = 50},
-    {0}};
+/* These rely on the law. */
+static const Tactic fullSteps  = {"full Newton steps", SLOPES_ALL, .limited = PETSC_TRUE, .patience = 5};
+static const Tactic backtrack  = {"Newton with backtracking", SLOPES_ALL, SEARCH_RESIDUAL, .limited = PETSC_TRUE, .patience = 4};
+static const Tactic picard     = {"Picard steps", SLOPES_NONE, .afresh = PETSC_TRUE, .patience = 6};
+static const Tactic pseudoTime = {"pseudo-time steps",  SLOPES_MONOTONE, .limited = PETSC_TRUE,
+                                  .afresh = PETSC_TRUE, .shift = 1,      .patience = 30};
+
+static const Tactic backtrackAfresh = {"Newton with backtracking", SLOPES_ALL,           SEARCH_RESIDUAL,
+                                       .limited = PETSC_TRUE,      .afresh = PETSC_TRUE, .patience = 6};
+
+/* These are free of the model, in case it has no law or misleads. */
+static const Tactic leastEnergy  = {"Newton steps to the least energy", SLOPES_ALL, SEARCH_ENERGY, .patience = 15};
+static const Tactic plain        = {"plain Newton with backtracking", SLOPES_ALL, SEARCH_RESIDUAL, .patience = 25};
+static const Tactic plainBriefly = {"plain Newton with backtracking", SLOPES_ALL, SEARCH_RESIDUAL, .patience = 3};
+static const Tactic plainAfresh  = {"plain Newton with backtracking", SLOPES_ALL, SEARCH_RESIDUAL, .afresh = PETSC_TRUE, .patience = 50};
+static const Tactic plainInTime  = {"pseudo-time steps", SLOPES_ALL, .afresh = PETSC_TRUE, .shift = 1, .patience = 30};
+
+static const Tactic *const withLaw[] = {&fullSteps, &backtrack, &backtrackAfresh, &picard, &pseudoTime, &plainAfresh, NULL};
 
 /* Most scalar problems without a law minimize an energy, which measures a step better than the residual does. */
-static const Tactic withoutLaw[] = {
-    {.name = "trying Newton steps to the least energy", .slopes = SLOPES_ALL, .search = SEARCH_ENERGY, .patience = 15},
-    {.name = "trying Newton with backtracking", .slopes = SLOPES_ALL, .search = SEARCH_RESIDUAL, .patience = 3},
-    {.name = "trying pseudo-time steps from the initial guess", .slopes = SLOPES_ALL, .afresh = PETSC_TRUE, .shift = 1, .patience = 30},
-    {.name     = "trying plain Newton with backtracking from the initial guess",
-     .slopes   = SLOPES_ALL,
-     .search   = SEARCH_RESIDUAL,
-     .afresh   = PETSC_TRUE,
-     .patience = 50},
-    {0}};
+static const Tactic *const withoutLaw[] = {&leastEnergy, &plainBriefly, &plainInTime, &plainAfresh, NULL};
 
-/* A law that could not be recovered gives neither a transform nor an energy. Backtracking may crawl for a dozen steps, and then converge. */
-static const Tactic withUnknownLaw[] = {
-    {.name = "trying Newton with backtracking", .slopes = SLOPES_ALL, .search = SEARCH_RESIDUAL, .patience = 25},
-    {.name = "trying Newton steps to the least energy", .slopes = SLOPES_ALL, .search = SEARCH_ENERGY, .patience = 15},
-    {.name = "trying pseudo-time steps from the initial guess", .slopes = SLOPES_ALL, .afresh = PETSC_TRUE, .shift = 1, .patience = 30},
-    {0}};
+/* A law that was not recovered gives neither a transform nor an energy. Backtracking may crawl for a dozen steps, and then converge. */
+static const Tactic *const withUnknownLaw[] = {&plain, &leastEnergy, &plainInTime, NULL};
 
-static const Tactic *Tactics(const Run *run)
+static const Tactic *const *Tactics(const Run *run)
 {
   if (run->fine->model->hasUnknownLaw) return withUnknownLaw;
   return run->fine->level->discretization->hasConstantLaw ? withoutLaw : withLaw;
@@ -101,7 +82,8 @@ static PetscReal LinearTolerance(const Run *run)
 
 static PetscErrorCode NextTactic(Run *run)
 {
-  const Tactic *tactics = Tactics(run);
+  const Tactic *const *tactics = Tactics(run);
+  char                 event[128];
 
   PetscFunctionBegin;
   run->strikes    = 0;
@@ -109,26 +91,28 @@ static PetscErrorCode NextTactic(Run *run)
   run->lowestNorm = PETSC_MAX_REAL;
   /* A fresh start would only repeat itself. */
   if (++run->tactic > run->furthestTactic) run->furthestTactic = run->tactic;
-  else if (tactics[run->tactic].afresh) run->tactic = run->furthestTactic + (tactics[run->furthestTactic].name != NULL);
+  else if (tactics[run->tactic] && tactics[run->tactic]->afresh) run->tactic = run->furthestTactic + (tactics[run->furthestTactic] != NULL);
   run->furthestTactic = PetscMax(run->furthestTactic, run->tactic);
-  if (!tactics[run->tactic].name) {
+  if (!tactics[run->tactic]) {
     run->tactic    = 0;
     run->gaveUp    = (PetscBool)(run->best.norm > 0.5 * run->roundNorm);
     run->roundNorm = run->best.norm;
   }
-  run->fine->shift   = tactics[run->tactic].shift;
+  run->fine->shift   = tactics[run->tactic]->shift;
   run->fine->height  = run->height;
   run->fine->damping = 1;
   run->fine->change  = PETSC_MAX_REAL;
-  PetscCall(RunReturnTo(run, tactics[run->tactic].afresh ? &run->first : &run->best));
-  PetscCall(CycleMonitor(run->solver, 0, run->gaveUp ? "no tactic is left" : tactics[run->tactic].name));
+  PetscCall(RunReturnTo(run, tactics[run->tactic]->afresh ? &run->first : &run->best));
+  PetscCall(PetscSNPrintf(event, sizeof(event), "trying %s%s", tactics[run->tactic]->name,
+                          tactics[run->tactic]->afresh ? " from the initial guess" : ""));
+  PetscCall(CycleMonitor(run->solver, 0, run->gaveUp ? "no tactic is left" : event));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode RunStep(Run *run)
 {
   const Smoother  fine     = run->fine;
-  const Tactic   *tactic   = &Tactics(run)[run->tactic];
+  const Tactic   *tactic   = Tactics(run)[run->tactic];
   const PetscReal before   = fine->norm;
   const PetscInt  patience = tactic->patience * (run->solver->settings.linearization == SNES_SPECFAS_PICARD ? 4 : 1); /* it oscillates */
 
