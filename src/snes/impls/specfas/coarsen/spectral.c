@@ -46,7 +46,7 @@ static PetscErrorCode ChooseAggregates(const Spaces *spaces, PetscReal meanDiago
     bound[*count]      = least / meanDiagonal[a];
     chosen[(*count)++] = a;
   }
-  if (options->share < 1) {
+  if (options->share < 1 && *count > 0) {
     PetscCall(PetscSortRealWithArrayInt(*count, bound, chosen));
     *count = PetscMin(*count, (PetscInt)PetscCeilReal(options->share * (PetscReal)n));
   }
