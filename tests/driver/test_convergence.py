@@ -12,6 +12,11 @@ MEAN_PRESSURES = [1.080361, 1.055612, 0.995303, 0.905342, 0.807741, 0.834512, 0.
 PAPER = "-snes_specfas_variant paper"
 
 
+def slack(result):
+    """GAMG, which stands in where PETSc has no hypre, takes up to twice BoomerAMG's iterations."""
+    return 2 if "type: gamg" in result.stdout else 1
+
+
 class Soils(Case):
     def test_shallow_sections(self):
         for number, (soil, mean) in enumerate(zip(soils.SOILS, MEAN_PRESSURES)):
@@ -76,10 +81,11 @@ class HardStarts(Case):
 class Counts(Case):
     def test_default_on_richards(self):
         for ranks in (1, 3):
-            for report in self.solve("-grid_refine 4 -sweep problem=richards-loam,richards-sand", ranks=ranks).reports:
+            result = self.solve("-grid_refine 4 -sweep problem=richards-loam,richards-sand -snes_view", ranks=ranks)
+            for report in result.reports:
                 self.assertGreater(report["levels"], 1)
                 self.assertLessEqual(report["fine_linearizations"], 5)
-                self.assertLessEqual(report["fine_linear_iterations"], 40)
+                self.assertLessEqual(report["fine_linear_iterations"], 40 * slack(result))
 
     def test_paper_on_loam(self):
         """The published counts are 10 and 121 on one level, and 4, 33, 3 and 24 on three."""
@@ -97,9 +103,10 @@ class Counts(Case):
 
 class ReservoirCounts(Case):
     def test_default_on_egg(self):
-        mild, strong = self.sweep(self.egg("-grid_refine 2"), "kappa_alpha", (0.1, 1.6))
+        result = self.solve(self.egg("-grid_refine 2 -sweep kappa_alpha=0.1,1.6 -snes_view"))
+        mild, strong = result.reports
         self.assertLessEqual(strong["fine_linearizations"], min(5, mild["fine_linearizations"] + 2))
-        self.assertLessEqual(strong["fine_linear_iterations"], 30)
+        self.assertLessEqual(strong["fine_linear_iterations"], 30 * slack(result))
         self.assertGreater(mild["eigensolves"], 0)
         self.assertEqual(strong["eigensolves"], 0)
 

@@ -65,6 +65,9 @@ static PetscErrorCode ChooseSlopes(Run *run, Slopes slopes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The last step must show what error is left in dry cells. One cycle of BoomerAMG finds it, but GAMG needs several. */
+static const PetscReal loosestLast = PetscDefined(HAVE_HYPRE) ? 0.1 : 1e-4;
+
 /* A Newton step costs about one Krylov iteration, so it is cheaper to stop a linear solve early than to overshoot what the
    nonlinearity allows. Near the end, one solve goes all the way. */
 static PetscReal LinearTolerance(const Run *run)
@@ -77,7 +80,7 @@ static PetscReal LinearTolerance(const Run *run)
   if (run->fine->search == SEARCH_RESIDUAL && run->strikes && run->rate > 0.99) return 1e-6;
   /* A step that did far worse than its linear solve was held back by the nonlinearity, and the next will about square its rate. */
   if (run->rate < 1 && run->rate > 10 * run->fine->linearReduction && run->rate * run->rate > 30 * remaining) return tolerance;
-  return tolerance < 100 * remaining ? PetscMin(0.1, 0.7 * remaining) : tolerance;
+  return tolerance < 100 * remaining ? PetscMin(loosestLast, 0.7 * remaining) : tolerance;
 }
 
 static PetscErrorCode NextTactic(Run *run)

@@ -72,10 +72,13 @@ static PetscErrorCode PCSetFromString(PC pc, const char settings[])
   "-pc_hypre_boomeramg_no_CF -pc_hypre_boomeramg_relax_type_down SOR/Jacobi -pc_hypre_boomeramg_relax_type_up backward-SOR/Jacobi "        \
   "-pc_hypre_boomeramg_max_coarse_size 1 -pc_hypre_boomeramg_relax_type_coarse symmetric-SOR/Jacobi "
 
+/* Smoothed aggregation fails where gravity makes the Jacobian far from symmetric. Plain aggregation keeps it an M-matrix. */
+#define GAMG "-pc_type gamg -pc_gamg_agg_nsmooths 0 -pc_gamg_threshold 0.05"
+
 PetscErrorCode PCSetMultigrid(PC pc, PetscBool twoPoint)
 {
   PetscFunctionBegin;
-  if (!PetscDefined(HAVE_HYPRE)) PetscCall(PCSetType(pc, PCGAMG));
+  if (!PetscDefined(HAVE_HYPRE)) PetscCall(PCSetFromString(pc, GAMG));
   else PetscCall(PCSetFromString(pc, twoPoint ? BOOMERAMG "-pc_hypre_boomeramg_agg_nl 1" : BOOMERAMG));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -117,6 +120,36 @@ static PetscErrorCode KSPSetInnerDefault(KSP ksp, PetscBool multigrid)
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(multigrid ? PCSetMultigrid(pc, PETSC_FALSE) : PCSetType(pc, PCJACOBI));
   PetscCall(KSPSetFromOptions(ksp));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Plain aggregation needs W-cycles, and Chebyshev's smoother needs a real spectrum. */
+PetscErrorCode PCSetFallbackLevels(PC pc)
+{
+  PetscBool    isGAMG, hasCycle;
+  PetscInt     numLevels;
+  PetscOptions options;
+  const char  *prefix;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCGAMG, &isGAMG));
+  if (!isGAMG || PetscDefined(HAVE_HYPRE)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscObjectGetOptions((PetscObject)pc, &options));
+  PetscCall(PCGetOptionsPrefix(pc, &prefix));
+  PetscCall(PetscOptionsHasName(options, prefix, "-pc_mg_cycle_type", &hasCycle));
+  if (!hasCycle) PetscCall(PCMGSetCycleType(pc, PC_MG_CYCLE_W));
+  PetscCall(PCMGGetLevels(pc, &numLevels));
+  for (PetscInt l = 1; l < numLevels; l++) {
+    KSP smoother;
+    PC  relaxation;
+
+    PetscCall(PCMGGetSmoother(pc, l, &smoother));
+    PetscCall(KSPSetType(smoother, KSPRICHARDSON));
+    PetscCall(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 1));
+    PetscCall(KSPGetPC(smoother, &relaxation));
+    PetscCall(PCSetType(relaxation, PCSOR));
+    PetscCall(KSPSetFromOptions(smoother));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -25,3 +25,5 @@ PetscErrorCode PCSetCoarseMultigrid(PC pc, PetscInt numGlobalRows);
 PetscErrorCode PCSetBlockDiagonal(PC pc, const IS fields[2]);
 /* Those two have inner solvers only once they are set up. Gives these their defaults, and then their options. */
 PetscErrorCode PCSetInnerDefaults(PC pc);
+/* Where GAMG stands in for BoomerAMG, sets its cycle and smoothers. Call it after each set-up, which may make them anew. */
+PetscErrorCode PCSetFallbackLevels(PC pc);

@@ -153,6 +153,7 @@ static PetscErrorCode SolveWithNewSetUp(Krylov krylov, Vec kappa, Vec b, PetscRe
   PetscCall(KSPSetUp(krylov->ksp));
   if (!krylov->hasInnerDefaults) PetscCall(PCSetInnerDefaults(pc));
   krylov->hasInnerDefaults = PETSC_TRUE;
+  PetscCall(PCSetFallbackLevels(pc));
   if (kappa) PetscCall(UpdateScale(krylov, kappa, PETSC_TRUE));
   if (reached < 1) PetscCall(KSPSetInitialGuessNonzero(krylov->ksp, PETSC_TRUE));
   PetscCall(Run(krylov, b, norm, x, &iterations, reduction));
