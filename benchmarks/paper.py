@@ -29,7 +29,7 @@ def alphas(*values: float) -> dict[str, str]:
 
 SIZES = {"25,600 cells": "-grid_refine 2", "102,400 cells": "-grid_refine 4"}
 RICHARDS = "-snes_specfas_levels 3 -snes_specfas_coarsening_factor 36"
-# Ten times the source that the paper states; docs/method.md says why.
+# Ten times the source that the paper states, fitted to its Newton row. With the stated one, every count is about half the paper's.
 EGG_SETTINGS = (f"{egg(2)} -source 0.25 -source_growth 432,480 "
                 "-snes_specfas_levels 4 -snes_specfas_coarsening_factor 28,8 -snes_specfas_max_kappa_change 1.5")
 SPE10_SETTINGS = f"{SPE10} -snes_specfas_levels 3 -snes_specfas_coarsening_factor 256,8 -snes_specfas_max_kappa_change 5 -snes_max_it 45"
