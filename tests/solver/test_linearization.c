@@ -1,6 +1,6 @@
 /* ranks: 1 2 3 4 */
 /* On every level and in every form, the Jacobian equals finite differences and each linear solver inverts it. */
-#include "cycle/cycle.h"
+#include "paper/cycle/cycle.h"
 #include "solver/sample.h"
 
 #define HIERARCHY "-snes_specfas_levels 3 -snes_specfas_coarsening_factor 10,4 -snes_specfas_pressure_modes 3 -snes_specfas_flux_modes 2"

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <petsc/private/snesimpl.h>
-#include "coarsen/coarsen.h"
+#include "paper/coarsen/coarsen.h"
 #include "dropin/model.h"
-#include "smoother/smoother.h"
+#include "paper/smoother/smoother.h"
 
 enum { MAX_LEVELS = 16 };
 

@@ -1,6 +1,6 @@
 /* The SNES type: its life cycle and its solve. */
 #include <petsc/private/kspimpl.h>
-#include "cycle/cycle.h"
+#include "paper/cycle/cycle.h"
 
 static const char citation[] =
     "@article{LeeHamonCastellettoVassilevskiWhite2020,\n"

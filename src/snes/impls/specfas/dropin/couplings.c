@@ -1,6 +1,6 @@
 #include "dropin/couplings.h"
-#include "problem/exchange.h"
-#include "problem/graph.h"
+#include "base/exchange.h"
+#include "base/graph.h"
 
 typedef struct {
   PetscInt           length;

@@ -1,6 +1,6 @@
 #include <petsc/private/snesimpl.h>
 #include "dropin/probe.h"
-#include "problem/exchange.h"
+#include "base/exchange.h"
 
 /* A difference of residuals counts if it keeps about five digits. */
 static const PetscReal roundingLevel = 1e5 * PETSC_MACHINE_EPSILON;

@@ -1,6 +1,6 @@
 /* Rows scaled by 1 / r give J(i, j) r_i = J(j, i) r_j, so r follows along the couplings from any one cell. */
 #include "dropin/couplings.h"
-#include "problem/exchange.h"
+#include "base/exchange.h"
 
 /* r_neighbor / r_cell, or 0 if the entry does not tell. */
 static PetscReal Ratio(const Couplings *couplings, PetscInt cell, PetscInt entry)

@@ -1,7 +1,7 @@
 /* The problem that stands in for a program. Its cells have unit volume, no source, and at most one coordinate, the elevation. */
 #include "dropin/findings.h"
 #include "problem/discretization.h"
-#include "problem/exchange.h"
+#include "base/exchange.h"
 
 enum { CLOSED_SET, DIRICHLET_SET };
 

@@ -8,7 +8,7 @@
 #pragma once
 
 #include "package.h"
-#include "problem/graph.h"
+#include "base/graph.h"
 
 typedef struct {
   Graph            graph;
@@ -28,7 +28,7 @@ typedef struct {
 
   /* By own cell and ghost, at the state last given to ProblemSetState(). */
   PetscReal *pressure, *kappa, *kappaSlope;
-  PetscReal *boundaryKappa; /* by Dirichlet face, with upwinding: its cell's law at the boundary's head */
+  PetscReal *boundaryKappa; /* by Dirichlet face: its cell's law at the boundary's head */
 
   /* These change on all ranks at once, and only if the contents did: of graph or region; of those or resistance.
      No two problems share a value. */
@@ -57,6 +57,24 @@ PetscErrorCode ProblemGetDiscretization(SpecFASProblem problem, const Discretiza
 /* Not collective, and for own cells: kappa at the head h; s per unit volume at the pressure p. slope may be NULL. */
 PetscErrorCode ProblemEvaluateKappa(SpecFASProblem problem, PetscInt cell, PetscReal h, PetscReal *kappa, PetscReal *slope);
 PetscErrorCode ProblemEvaluateCellTerm(SpecFASProblem problem, PetscInt cell, PetscReal p, PetscReal *s, PetscReal *slope);
+
+/* A cell as a boundary face sees it. On the finest level the conductance is the face's half transmissibility; a coarse cell's center
+   is farther from the face, and its conductance less. */
+typedef struct {
+  PetscReal      conductance, pressure, kappa;
+  SpecFASAverage average;
+} BoundaryCell;
+
+/* What leaves a cell through a boundary face, and its derivatives by the cell's pressure and by its kappa. */
+typedef struct {
+  PetscReal flux, byPressure, byKappa;
+} Outflow;
+
+/* Not collective, and after ProblemSetState(). face counts from graph->firstBoundaryFace. */
+PetscErrorCode ProblemEvaluateOutflow(SpecFASProblem problem, PetscInt face, const BoundaryCell *cell, Outflow *outflow);
+/* The least and the greatest pressure that the maximum principle allows in a solution of F(p) = rhs, or -+PETSC_MAX_REAL.
+   rhs may be NULL. */
+PetscErrorCode ProblemGetPressureBounds(SpecFASProblem problem, Vec rhs, PetscReal bounds[2]);
 
 /* Evaluates the law at p, unless p holds the same values as last time and nothing else has changed. */
 PetscErrorCode ProblemSetState(SpecFASProblem problem, Vec p);

@@ -1,5 +1,5 @@
 /* A problem's life, its cells and its vectors. */
-#include "problem/plex.h"
+#include "problem/mesh/plex.h"
 
 const char *const SpecFASAverages[] = {"harmonic", "upwind", "SpecFASAverage", "SPECFAS_AVERAGE_", NULL};
 

@@ -4,8 +4,8 @@
 
 #include <petsc/private/hashmapi.h>
 #include "problem/discretization.h"
-#include "problem/exchange.h"
-#include "problem/lawimpl.h"
+#include "base/exchange.h"
+#include "law/lawimpl.h"
 
 typedef enum {
   STAGE_FACES      = 1 << 0, /* half transmissibilities, their checks, and the active cells */
