@@ -68,6 +68,37 @@ PetscErrorCode ModelUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *linea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ModelBeginSolve(Model model, SNES snes, Vec x PETSC_UNUSED, Vec F PETSC_UNUSED)
+{
+  PetscBool described = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(ModelTakeDescription(model, snes, &described));
+  if (!described && !model->recovery) PetscCall(ModelReset(model));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ModelObserve(Model model, SNES snes, Vec x, Vec F)
+{
+  PetscFunctionBegin;
+  if (model->recovery && model->problem) PetscCall(RecoveryObserve(model, snes, x, F));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ModelInvestigate(Model model, SNES snes, Vec x, Vec F, PetscBool *improved)
+{
+  PetscInt linearizations = 0;
+
+  PetscFunctionBegin;
+  *improved = PETSC_FALSE;
+  if (model->problem || model->isInvestigated) PetscFunctionReturn(PETSC_SUCCESS);
+  model->isInvestigated = PETSC_TRUE;
+  PetscCall(RecoveryUpdate(model, snes, x, F, &linearizations));
+  *improved = (PetscBool)(model->route == ROUTE_RECOVERED);
+  if (!*improved) PetscCall(SpecFASProblemDestroy(&model->problem));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode ModelSettleFixedCells(Model model, Vec x, Vec F, PetscBool *moved)
 {
   PetscReal distance = 0;
@@ -125,6 +156,7 @@ PetscErrorCode ModelReset(Model model)
   PetscCall(VecDestroy(&model->fixedScale));
   PetscCall(MatDestroy(&model->matrix));
   PetscCall(RecoveryDestroy(&model->recovery));
+  model->isInvestigated    = PETSC_FALSE;
   model->hasUnknownLaw     = PETSC_FALSE;
   model->jacobianIsCurrent = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -23,6 +23,7 @@ struct _n_Model {
   PetscBool      jacobianIsCurrent; /* ModelUpdate() left J(x) in the SNES's matrices */
   SpecFASLaw     namedLaw;          /* holds the options of a law, */
   PetscBool      namesLaw;          /* which counts only if they give its type */
+  PetscBool      isInvestigated;
   Recovery       recovery;
 };
 
@@ -31,6 +32,13 @@ PetscErrorCode ModelCreate(Model *model);
 PetscErrorCode ModelSetFromOptions(Model model, SNES snes, CompatOptionItems PetscOptionsObject);
 /* Refuses what cannot be solved, sets up the SNES's matrices, and takes its description if it has one. Evaluates nothing. */
 PetscErrorCode ModelSetUp(Model model, SNES snes);
+/* Once a solve, before its first step, with F = F(x). Takes a description if there is one, and evaluates nothing. */
+PetscErrorCode ModelBeginSolve(Model model, SNES snes, Vec x, Vec F);
+/* Learns from J(x), which the SNES's matrices hold. Evaluates nothing. */
+PetscErrorCode ModelObserve(Model model, SNES snes, Vec x, Vec F);
+/* For a solve that has shown itself hard: may evaluate the program, and returns it to x. The SNES's matrices may then hold the
+   Jacobian of another state. *improved says whether there is a new problem. */
+PetscErrorCode ModelInvestigate(Model model, SNES snes, Vec x, Vec F, PetscBool *improved);
 /* At the start of a solve, with F = F(x): recovers a problem if none is described, or brings the last one up to date.
    Adds the Jacobians that it evaluated to *linearizations. */
 PetscErrorCode ModelUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations);

@@ -200,6 +200,19 @@ PetscErrorCode RecoveryUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *li
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode RecoveryObserve(Model model, SNES snes, Vec x, Vec F)
+{
+  Probe probe;
+
+  PetscFunctionBegin;
+  if (!model->recovery->cellTerm.isPresent) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ProbeBegin(snes, x, F, &probe));
+  PetscCall(ReadFixedRows(model, &probe));
+  PetscCall(LinearTermRefresh(&model->recovery->cellTerm, &probe, model->rowScale));
+  PetscCall(ProbeEnd(&probe));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode RecoveryView(Recovery recovery, PetscViewer viewer)
 {
   return PetscViewerASCIIPrintf(viewer, "  evaluations to choose it: residual %" PetscInt_FMT ", Jacobian %" PetscInt_FMT "\n",

@@ -5,5 +5,6 @@
 
 /* As ModelUpdate(). */
 PetscErrorCode RecoveryUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations);
+PetscErrorCode RecoveryObserve(Model model, SNES snes, Vec x, Vec F);
 PetscErrorCode RecoveryView(Recovery recovery, PetscViewer viewer);
 PetscErrorCode RecoveryDestroy(Recovery *recovery);
