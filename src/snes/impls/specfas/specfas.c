@@ -129,24 +129,6 @@ static PetscErrorCode SNESDestroy_SpecFAS(SNES snes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A host that knows nothing of SLEPc has not initialized it. */
-static PetscErrorCode CreateEigensolver(SNES snes, EPS *eps)
-{
-  PetscBool initialized;
-
-  PetscFunctionBegin;
-  PetscCall(SlepcInitialized(&initialized));
-  if (!initialized) PetscCall(SlepcInitialize(NULL, NULL, NULL, NULL));
-  PetscCall(EPSCreate(PETSC_COMM_SELF, eps));
-  PetscCall(PetscObjectIncrementTabLevel((PetscObject)*eps, (PetscObject)snes, 1));
-  PetscCall(EPSSetOptionsPrefix(*eps, "specfas_"));
-  PetscCall(EPSSetType(*eps, EPSKRYLOVSCHUR));
-  PetscCall(EPSSetProblemType(*eps, EPS_HEP));
-  PetscCall(EPSSetWhichEigenpairs(*eps, EPS_LARGEST_REAL));
-  PetscCall(EPSSetTolerances(*eps, 1e-4, 50));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /*MC
   SNESSPECFAS - Nonlinear multigrid with local spectral coarse spaces, for finite-volume nonlinear diffusion
 
@@ -184,7 +166,7 @@ PetscErrorCode SNESCreate_SpecFAS(SNES snes)
   solver->settings.coarseSolver  = SNES_SPECFAS_LINEAR_HYBRID;
   solver->settings.maxBacktracks = -1;
   PetscCall(ModelCreate(&solver->model));
-  PetscCall(CreateEigensolver(snes, &solver->eps));
+  PetscCall(EigensolverCreate((PetscObject)snes, &solver->eps));
   snes->ops->setup                  = SNESSetUp_SpecFAS;
   snes->ops->solve                  = SNESSolve_SpecFAS;
   snes->ops->reset                  = SNESReset_SpecFAS;

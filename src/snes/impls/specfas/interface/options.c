@@ -100,10 +100,7 @@ static PetscErrorCode ReadEigensolver(Solver solver)
 
   PetscFunctionBegin;
   PetscCall(DescribeEigensolver(solver->eps, before, sizeof(before)));
-  PetscCall(PetscObjectSetOptions((PetscObject)solver->eps, owner->options));
-  PetscCall(EPSSetOptionsPrefix(solver->eps, owner->prefix));
-  PetscCall(EPSAppendOptionsPrefix(solver->eps, "specfas_"));
-  PetscCall(EPSSetFromOptions(solver->eps));
+  PetscCall(EigensolverSetFromOptions(owner, solver->eps));
   PetscCall(DescribeEigensolver(solver->eps, after, sizeof(after)));
   PetscCall(PetscStrcmp(before, after, &same));
   if (!same) SolverMarkStale(solver, STALE_SPACES);

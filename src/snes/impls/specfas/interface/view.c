@@ -89,7 +89,7 @@ static PetscErrorCode ViewEigensolver(Solver solver, PetscViewer viewer)
   PetscCall(PetscViewerASCIIPrintf(viewer, "  Eigensolver, for the inverse Laplacian of each extended aggregate:\n"));
   PetscCall(PetscViewerASCIIPushTab(viewer));
   PetscCall(PetscViewerGetSubViewer(viewer, PETSC_COMM_SELF, &own));
-  if (!rank) PetscCall(EPSView(solver->eps, own));
+  if (!rank) EigensolverCall(EPSView(solver->eps, own));
   PetscCall(PetscViewerRestoreSubViewer(viewer, PETSC_COMM_SELF, &own));
   PetscCall(PetscViewerFlush(viewer));
   PetscCall(PetscViewerASCIIPopTab(viewer));

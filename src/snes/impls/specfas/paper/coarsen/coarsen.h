@@ -1,7 +1,7 @@
 /* Builds a coarser level on given aggregates. */
 #pragma once
 
-#include <slepceps.h>
+#include "base/eigensolver.h"
 #include "paper/coarsen/transfer.h"
 
 typedef struct {

@@ -1,5 +1,5 @@
-#include <metis.h>
 #include "algebra/groups.h"
+#include "base/partition.h"
 #include "paper/coarsen/network.h"
 
 PetscErrorCode NetworkCreate(PetscInt numVertices, PetscInt maxEdges, Network *network)
@@ -20,73 +20,11 @@ PetscErrorCode NetworkDestroy(Network *network)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* METIS sums its integer weights, so they are scaled to a typical 16 and capped. */
-static void ConvertWeights(const Network *network, idx_t weight[])
-{
-  const PetscInt numEdges = network->start[network->numVertices];
-  const double   cap      = PetscMin(4096.0, 1e9 / (double)numEdges);
-  double         logSum   = 0, scale;
-
-  for (PetscInt e = 0; e < numEdges; e++) logSum += PetscLogReal(network->weight[e]);
-  scale = 16 / exp(logSum / (double)numEdges);
-  for (PetscInt e = 0; e < numEdges; e++) weight[e] = (idx_t)PetscMax(1, PetscMin(cap, scale * network->weight[e] + 0.5));
-}
-
-static PetscErrorCode CallMetis(const Network *network, PetscInt numParts, idx_t part[])
-{
-  const PetscInt numEdges = network->start[network->numVertices];
-  idx_t          n = (idx_t)network->numVertices, parts = (idx_t)numParts, constraints = 1, cut, options[METIS_NOPTIONS];
-  idx_t         *start, *neighbor, *weight, *size;
-  int            status;
-
-  PetscFunctionBegin;
-  PetscCheck((idx_t)numEdges == numEdges, PETSC_COMM_SELF, PETSC_ERR_SUP,
-             "%" PetscInt_FMT " edges on one rank are too many for METIS; use more ranks", numEdges);
-  PetscCall(PetscMalloc4(n + 1, &start, numEdges, &neighbor, numEdges, &weight, n, &size));
-  for (PetscInt v = 0; v <= n; v++) start[v] = (idx_t)network->start[v];
-  for (PetscInt v = 0; v < n; v++) size[v] = (idx_t)network->size[v];
-  for (PetscInt e = 0; e < numEdges; e++) neighbor[e] = (idx_t)network->neighbor[e];
-  ConvertWeights(network, weight);
-  METIS_SetDefaultOptions(options);
-  options[METIS_OPTION_UFACTOR] = 100; /* compact aggregates matter more than equal ones */
-  options[METIS_OPTION_NITER]   = 2;
-  status = METIS_PartGraphRecursive(&n, &constraints, start, neighbor, size, NULL, weight, &parts, NULL, NULL, options, &cut, part);
-  PetscCall(PetscFree4(start, neighbor, weight, size));
-  PetscCheck(status == METIS_OK, PETSC_COMM_SELF, PETSC_ERR_LIB, "METIS failed with status %d", status);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode NetworkPartition(const Network *network, PetscInt numParts, PetscInt group[], PetscInt *numGroups)
 {
-  const PetscInt n = network->numVertices;
-  idx_t         *part;
-  PetscInt      *stack;
+  const WeightedGraph graph = {network->numVertices, network->start, network->neighbor, network->weight, network->size};
 
-  PetscFunctionBegin;
-  PetscCall(PetscCalloc2(n, &part, n, &stack));
-  if (numParts > 1 && network->start[n]) PetscCall(CallMetis(network, numParts, part));
-  *numGroups = 0;
-  for (PetscInt v = 0; v < n; v++) group[v] = -1;
-  for (PetscInt seed = 0; seed < n; seed++) {
-    PetscInt height = 0;
-
-    if (group[seed] >= 0) continue;
-    group[seed]     = (*numGroups)++;
-    stack[height++] = seed;
-    while (height) {
-      const PetscInt v = stack[--height];
-
-      for (PetscInt e = network->start[v]; e < network->start[v + 1]; e++) {
-        const PetscInt w = network->neighbor[e];
-
-        if (group[w] >= 0 || part[w] != part[v]) continue;
-        group[w]        = group[v];
-        stack[height++] = w;
-      }
-    }
-  }
-  PetscCall(PetscFree2(part, stack));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return PartitionConnected(&graph, numParts, group, numGroups);
 }
 
 PetscErrorCode NetworkAbsorb(const Network *network, PetscInt minSize, PetscInt group[], PetscInt *numGroups)

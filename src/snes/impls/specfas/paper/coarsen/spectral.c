@@ -83,7 +83,7 @@ static PetscErrorCode SolveEigenproblem(Extended *extended, EPS eps, PetscInt ba
   PetscCall(MatShellSetOperation(inverse, MATOP_MULT, (void (*)(void))MatMult_Extended));
   PetscCall(EPSSetOperators(eps, inverse, NULL));
   PetscCall(EPSSetDimensions(eps, wanted, basisSize > wanted ? PetscMin(basisSize, n) : PETSC_DETERMINE, PETSC_DETERMINE));
-  PetscCall(EPSSolve(eps));
+  EigensolverCall(EPSSolve(eps));
   PetscCall(EPSGetConverged(eps, &converged));
   PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, n, NULL, &vector));
   for (*count = 0; *count < PetscMin(wanted, converged); ++*count) {

@@ -36,7 +36,7 @@ PetscErrorCode SmootherSetUpBalance(Smoother smoother, const Prefixes *prefixes)
   PetscCall(KSPSetTolerances(smoother->massKSP, 1e-4, 0, PETSC_MAX_REAL, 100));
   PetscCall(KSPGetPC(smoother->massKSP, &pc));
   PetscCall(PCSetType(pc, PCSOR));
-  PetscCall(KSPSetFromPrefixes(smoother->massKSP, prefixes, "flux_"));
+  PetscCall(PrefixesApplyToKSP(prefixes, "flux_", smoother->massKSP));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -23,9 +23,9 @@ PetscErrorCode KrylovCreate(PetscObject owner, const Prefixes *prefixes, PetscIn
   PetscCall(KSPSetTolerances(k->ksp, k->tolerance, 0, PETSC_MAX_REAL, fields ? 2000 : (mayReuse ? (depth ? 30 : 60) : 300)));
   PetscCall(KSPGetPC(k->ksp, &pc));
   if (fields) PetscCall(KSPGMRESSetRestart(k->ksp, 100));
-  if (fields) PetscCall(PCSetBlockDiagonal(pc, fields));
-  else PetscCall(depth ? PCSetCoarseMultigrid(pc, numGlobalRows) : PCSetMultigrid(pc, PETSC_TRUE));
-  PetscCall(KSPSetFromPrefixes(k->ksp, prefixes, ""));
+  if (fields) PetscCall(BlockDiagonalSetDefaults(pc, fields));
+  else PetscCall(depth ? AmgSetCoarseDefaults(pc, numGlobalRows) : AmgSetDefaults(pc, PETSC_TRUE));
+  PetscCall(PrefixesApplyToKSP(prefixes, "", k->ksp));
   /* Other preconditioners go on reading the matrix that they were made for, and so cannot outlive its values. */
   if (mayReuse) PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCHYPRE, &k->mayReuse));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -151,9 +151,9 @@ static PetscErrorCode SolveWithNewSetUp(Krylov krylov, Vec kappa, Vec b, PetscRe
   PetscCall(KSPSetReusePreconditioner(krylov->ksp, PETSC_FALSE));
   PetscCall(SetOperators(krylov, pc));
   PetscCall(KSPSetUp(krylov->ksp));
-  if (!krylov->hasInnerDefaults) PetscCall(PCSetInnerDefaults(pc));
+  if (!krylov->hasInnerDefaults) PetscCall(BlockDiagonalSetInnerDefaults(pc));
+  PetscCall(AmgFinishSetUp(pc, (PetscBool)!krylov->hasInnerDefaults));
   krylov->hasInnerDefaults = PETSC_TRUE;
-  PetscCall(PCSetFallbackLevels(pc));
   if (kappa) PetscCall(UpdateScale(krylov, kappa, PETSC_TRUE));
   if (reached < 1) PetscCall(KSPSetInitialGuessNonzero(krylov->ksp, PETSC_TRUE));
   PetscCall(Run(krylov, b, norm, x, &iterations, reduction));
