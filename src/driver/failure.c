@@ -1,4 +1,5 @@
 #include "failure.h"
+#include "printable.h"
 
 #include <errno.h>
 #include <stdarg.h>
@@ -48,11 +49,11 @@ void FailureFinalize(void)
 
 static void PrintMessage(void)
 {
-  for (char *c = failure.message; *c; c++) {
-    if (*c == '\n') *c = ' ';
-  }
+  char text[sizeof(failure.message)];
+
+  memcpy(text, failure.message, sizeof(text));
   (void)fflush(stdout);
-  (void)fprintf(stderr, "error: %s\n", failure.message);
+  (void)fprintf(stderr, "error: %s\n", MakePrintable(text));
 }
 
 /* A rank that gives up leaves without MPI_Finalize(), upon which the launcher ends the others. */
@@ -118,6 +119,11 @@ PetscErrorCode FailureCheckReader(const Reader *reader, bool succeeded, const ch
 {
   PetscFunctionBegin;
   InputCheck(succeeded, "%s", reader->error);
-  if (reader->notice[0]) PetscCall(PetscPrintf(PETSC_COMM_SELF, "Notice: %s: %s\n", path, reader->notice));
+  for (const char *line = reader->notice; *line; line += strspn(line, "\n")) {
+    const size_t length = strcspn(line, "\n");
+
+    PetscCall(Notice("%s: %.*s", path, (int)length, line));
+    line += length;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,7 +1,7 @@
 /* Errors as one plain message on one rank, in place of PETSc's traceback on each. */
 #pragma once
 
-#include "compat.h"
+#include "notice.h"
 #include "read/text.h"
 
 #define InputCheck(condition, ...) PetscCheck(condition, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, __VA_ARGS__)
@@ -22,5 +22,5 @@ const char *FailureReport(void);
 /* Puts "context: " before the message of code, if that is an error, and returns code. */
 PetscErrorCode FailureExplain(PetscErrorCode code, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* Raises a reader's error, or prints its notice about the file. */
+/* Raises a reader's error, or gives each line of its notice as a notice about the file. */
 PetscErrorCode FailureCheckReader(const Reader *reader, bool succeeded, const char path[]);

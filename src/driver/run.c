@@ -82,7 +82,10 @@ static PetscErrorCode Build(Run *run, double *seconds)
   PetscFunctionBegin;
   PetscCall(PresetFromOptions(&preset));
   for (unsigned part = CELLS; part <= SOLVER; part *= 2) {
-    if (run->stale & part) CallTogether(BuildPart(run, &preset, part));
+    if (!(run->stale & part)) continue;
+    NoticesBegin(part);
+    CallTogether(BuildPart(run, &preset, part));
+    PetscCall(NoticesPrint());
     run->stale &= ~part;
   }
   PetscCall(SecondsSince(start, seconds));
@@ -154,6 +157,7 @@ static PetscErrorCode RunPoint(Run *run, PetscInt point, int *status)
   PetscFunctionBegin;
   if (run->sweep.numAxes) PetscCall(SummaryPrintProgress(&run->sweep, point));
   if (FailureShare(SolvePoint(run, point, result))) {
+    PetscCall(NoticesPrint());
     *result    = (Result){0};
     line.error = FailureReport();
   } else {
@@ -196,5 +200,6 @@ PetscErrorCode RunDestroy(Run *run)
   PetscCall(SweepDestroy(&run->sweep));
   PetscCall(OptionNamesDestroy(&run->names));
   PetscCall(PetscFree(run->results));
+  PetscCall(NoticesDestroy());
   PetscFunctionReturn(PETSC_SUCCESS);
 }

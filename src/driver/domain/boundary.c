@@ -99,11 +99,11 @@ static PetscErrorCode AssignFaces(Domain *domain, const Condition list[], PetscI
   for (PetscInt f = 0; f < domain->numBoundaryFaces && !list[c].closes; f++) {
     BoundaryFace *face = &domain->boundaryFaces[f];
 
-    if (!marks[f] || !IsInRange(&list[c].range, face->x)) continue;
+    if (!marks[f] || !IsInRange(&list[c].range, face->center[0])) continue;
     *found = 1;
     if (face->condition >= 0 && list[c].isDefault) continue;
     InputCheck(face->condition < 0 || list[face->condition].isDefault, "%s and %s both apply to the face at x = %.12g",
-               list[face->condition].option, list[c].option, (double)face->x);
+               list[face->condition].option, list[c].option, (double)face->center[0]);
     face->condition = c;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -12,7 +12,7 @@ typedef struct {
   PetscInt  number;    /* the local cell on a grid, the DMPlex point on a mesh */
   PetscInt  side;      /* 2 axis for the lower end of the bounding box, 2 axis + 1 for the upper; -1 elsewhere */
   PetscInt  condition; /* its set in the problem; -1 if it is closed */
-  PetscReal x;         /* of the center */
+  PetscReal center[3]; /* 0 beyond dim */
 } BoundaryFace;
 
 /* This rank's cells by their corners, for output. */
@@ -24,7 +24,8 @@ typedef struct {
 } Shapes;
 
 typedef struct {
-  /* Not collective. Sets marks[cell] for the cells of the region, or marks[face] for the boundary faces of a set that is no side. */
+  /* Not collective. Sets marks[cell] for the cells of a named set, or marks[face] for the boundary faces of a set that is no side.
+     findRegion is NULL where cells have the indices i, j, k, which follow from filePosition and fileLayout. */
   PetscErrorCode (*findRegion)(const Domain *domain, const char name[], PetscBool marks[]);
   PetscErrorCode (*findFaceSet)(const Domain *domain, const char name[], PetscBool marks[]);
   /* Pass K0, or the faces' conditions, on to the problem. */
@@ -69,6 +70,7 @@ struct Domain {
 PetscErrorCode DomainCreate(const Preset *preset, Domain *domain);
 PetscErrorCode DomainCreateGrid(const Preset *preset, Domain *domain);
 PetscErrorCode DomainCreateMesh(const char path[], Domain *domain);
+PetscErrorCode DomainCreateEclipseCase(const char name[], Domain *domain);
 PetscErrorCode DomainDestroy(Domain *domain);
 
 /* Not collective. One value for each axis from an option that gives one for all, one for each, or one for each axis of the files. */
@@ -77,6 +79,8 @@ PetscErrorCode DomainGetOptionByAxis(const Domain *domain, const char option[], 
 /* The parts of the description. Each reads its options and replaces what it set before. */
 PetscErrorCode DomainReadActiveCells(const Domain *domain, char *activeByPosition[]);
 PetscErrorCode DomainReadPermeability(Domain *domain);
+/* The whole numbers of the cell file that an option names, by cell; NULL without the option. The caller frees them, after a failure too. */
+PetscErrorCode DomainReadCellNumbers(const Domain *domain, const char option[], PetscInt *byCell[]);
 PetscErrorCode DomainSetRegions(Domain *domain, const OptionNames *names);
 PetscErrorCode DomainSetPermeability(Domain *domain, const Preset *preset);
 PetscErrorCode DomainSetBoundary(Domain *domain, const Preset *preset, const OptionNames *names);

@@ -114,28 +114,6 @@ static PetscErrorCode CreateProblem(Domain *domain, const Grid *grid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Layers are those of the file, before -grid_layers and -grid_refine. Those of a 2D grid are its rows from the top. */
-static PetscErrorCode FindRegion(const Domain *domain, const char name[], PetscBool marks[])
-{
-  const Grid    *grid    = domain->data;
-  const PetscInt numRows = grid->fileShape[1];
-  const bool     byRow   = domain->fileLayout.dim == 2;
-  char           option[PETSC_MAX_OPTION_NAME];
-  PetscInt       layers[2];
-  PetscBool      given;
-
-  PetscFunctionBegin;
-  RegionOptionName(name, "layers", option);
-  PetscCall(OptionGetLayers(option, byRow ? numRows : grid->fileShape[2], layers, &given));
-  InputCheck(given, "the region %s has no cells: give %s a,b", name, option);
-  for (PetscInt cell = 0; cell < domain->numCells; cell++) {
-    const PetscInt row = domain->filePosition[cell] / grid->fileShape[0], layer = byRow ? numRows - row : row / numRows + 1;
-
-    marks[cell] = layers[0] <= layer && layer <= layers[1] ? PETSC_TRUE : PETSC_FALSE;
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode FindFaceSet(const Domain *domain, const char name[], PETSC_UNUSED PetscBool marks[])
 {
   PetscFunctionBegin;
@@ -192,8 +170,7 @@ static PetscErrorCode Distribute(Domain *domain, const Preset *preset, char *act
 
   PetscFunctionBegin;
   PetscCall(DomainReadActiveCells(domain, active));
-  if (!*active && preset->hasInactiveCells)
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "Notice: -problem %s has no -active_file, so every cell is active\n", preset->name));
+  if (!*active && preset->hasInactiveCells) PetscCall(Notice("-problem %s has no -active_file, so every cell is active", preset->name));
   PetscCall(GridPartition(grid, *active));
   CallTogether(NumberCells(domain, grid, *active));
   PetscCall(GridConnect(grid, *active, domain->numCells));
@@ -202,8 +179,8 @@ static PetscErrorCode Distribute(Domain *domain, const Preset *preset, char *act
 
 PetscErrorCode DomainCreateGrid(const Preset *preset, Domain *domain)
 {
-  static const DomainOperations operations = {FindRegion, FindFaceSet, GridSetInteriorFaces, GridSetBoundaryFaces, GridComputeFlow,
-                                              GetShapes,  Destroy};
+  static const DomainOperations operations = {NULL,      FindFaceSet, GridSetInteriorFaces, GridSetBoundaryFaces, GridComputeFlow,
+                                              GetShapes, Destroy};
   Grid                         *grid;
   char                         *active = NULL;
   PetscErrorCode                code;

@@ -112,9 +112,9 @@ static PetscInt FindBoundaryFaces(const Grid *grid, BoundaryFace faces[])
       const bool isOuter = at.index[side / 2] == (side % 2 ? grid->size[side / 2] - 1 : 0);
 
       if (!isOuter && (side != 1 || CellBeyond(grid, &at, 0) >= 0)) continue;
-      if (faces)
-        faces[count] = (BoundaryFace){grid->cellAt[at.position], isOuter ? side : -1, -1,
-                                      GridCoordinate(grid, 0, at.index[0], side < 2 ? (PetscReal)side : 0.5)};
+      if (faces) faces[count] = (BoundaryFace){grid->cellAt[at.position], isOuter ? side : -1, -1, {0}};
+      for (PetscInt axis = 0; faces && axis < grid->dim; axis++)
+        faces[count].center[axis] = GridCoordinate(grid, axis, at.index[axis], axis == side / 2 ? (PetscReal)(side % 2) : 0.5);
       count++;
     }
   }

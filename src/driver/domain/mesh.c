@@ -56,12 +56,10 @@ static PetscErrorCode DescribeFace(const Domain *domain, const PetscReal coordin
 {
   const Mesh *mesh = domain->data;
   PetscInt    count, vertices[8];
-  PetscReal   center[3];
 
   PetscFunctionBegin;
   PetscCall(GetVertices(mesh->dm, face->number, &count, vertices));
-  PetscCall(DMPlexComputeCellGeometryFVM(mesh->dm, face->number, NULL, center, NULL));
-  face->x = center[0];
+  PetscCall(DMPlexComputeCellGeometryFVM(mesh->dm, face->number, NULL, face->center, NULL));
   for (PetscInt side = 0; side < 2 * domain->dim; side++) {
     const PetscInt axis     = side / 2;
     PetscReal      farthest = 0;
@@ -115,7 +113,7 @@ static PetscErrorCode ListBoundaryFaces(Domain *domain, DM dm)
   PetscCall(PetscMalloc1(count, &domain->boundaryFaces));
   for (PetscInt point = start; point < end; point++) {
     if (numCells[point] != 1) continue;
-    domain->boundaryFaces[domain->numBoundaryFaces] = (BoundaryFace){point, -1, -1, 0};
+    domain->boundaryFaces[domain->numBoundaryFaces] = (BoundaryFace){point, -1, -1, {0}};
     PetscCall(DescribeFace(domain, coordinates, bounds, &domain->boundaryFaces[domain->numBoundaryFaces++]));
   }
   PetscCall(PetscFree(numCells));

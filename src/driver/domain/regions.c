@@ -10,8 +10,9 @@ void RegionOptionName(const char region[], const char suffix[], char option[PETS
 
 static PetscBool NamesRegion(const char option[], char region[PETSC_MAX_OPTION_NAME])
 {
-  static const char *const patterns[] = {"region_*_layers",     "region_*_perm",    "region_*_kappa_type",      "region_*_kappa_alpha",
-                                         "region_*_kappa_beta", "region_*_kappa_n", "region_*_kappa_air_entry", "region_*_kappa_file"};
+  static const char *const patterns[] = {"region_*_layers",       "region_*_perm",       "region_*_kappa_type", "region_*_kappa_alpha",
+                                         "region_*_kappa_lambda", "region_*_kappa_beta", "region_*_kappa_n",    "region_*_kappa_air_entry",
+                                         "region_*_kappa_file"};
 
   for (size_t p = 0; p < PETSC_STATIC_ARRAY_LENGTH(patterns); p++) {
     if (OptionNameMatches(option, patterns[p], region)) return PETSC_TRUE;
@@ -36,13 +37,34 @@ static PetscErrorCode ListRegions(Domain *domain, const OptionNames *names)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Layers are those of the file, before -grid_layers and -grid_refine. Those of a 2D grid are its rows from the top. */
+static PetscErrorCode FindLayers(const Domain *domain, const char name[], PetscBool marks[])
+{
+  const PetscInt nx = (PetscInt)domain->fileLayout.shape[0], numRows = (PetscInt)domain->fileLayout.shape[1];
+  const bool     byRow = domain->fileLayout.dim == 2;
+  char           option[PETSC_MAX_OPTION_NAME];
+  PetscInt       layers[2];
+  PetscBool      given;
+
+  PetscFunctionBegin;
+  RegionOptionName(name, "layers", option);
+  PetscCall(OptionGetLayers(option, byRow ? numRows : (PetscInt)domain->fileLayout.shape[2], layers, &given));
+  InputCheck(given, "the region %s has no cells: give %s a,b", name, option);
+  for (PetscInt cell = 0; cell < domain->numCells; cell++) {
+    const PetscInt row = domain->filePosition[cell] / nx, layer = byRow ? numRows - row : row / numRows + 1;
+
+    marks[cell] = layers[0] <= layer && layer <= layers[1] ? PETSC_TRUE : PETSC_FALSE;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode MarkRegions(Domain *domain, PetscBool marks[])
 {
   PetscFunctionBegin;
   for (PetscInt cell = 0; cell < domain->numCells; cell++) domain->region[cell] = domain->numRegions;
   for (PetscInt r = 0; r < domain->numRegions; r++) {
     PetscCall(PetscArrayzero(marks, domain->numCells));
-    PetscCall(domain->operations->findRegion(domain, domain->regions[r].name, marks));
+    PetscCall((domain->operations->findRegion ? domain->operations->findRegion : FindLayers)(domain, domain->regions[r].name, marks));
     for (PetscInt cell = 0; cell < domain->numCells; cell++) {
       if (!marks[cell]) continue;
       InputCheck(domain->region[cell] == domain->numRegions, "the regions %s and %s overlap", domain->regions[domain->region[cell]].name,

@@ -1,22 +1,5 @@
 #include "output/report.h"
-
-/* The length of the well-formed UTF-8 sequence at the start of text, or 0. */
-static int MeasureCharacter(const unsigned char *text)
-{
-  const int           length  = text[0] < 0x80 ? 1 : text[0] < 0xC2 ? 0 : text[0] < 0xE0 ? 2 : text[0] < 0xF0 ? 3 : text[0] < 0xF5 ? 4 : 0;
-  const unsigned char lowest  = text[0] == 0xE0   ? 0xA0
-                                : text[0] == 0xF0 ? 0x90
-                                                  : 0x80,
-                      highest = text[0] == 0xED   ? 0x9F
-                                : text[0] == 0xF4 ? 0x8F
-                                                  : 0xBF;
-
-  if (length > 1 && (text[1] < lowest || text[1] > highest)) return 0;
-  for (int i = 2; i < length; i++) {
-    if ((text[i] & 0xC0) != 0x80) return 0;
-  }
-  return length;
-}
+#include "printable.h"
 
 /* A byte that is not UTF-8 is taken for Latin-1. Some readers of lines split them at U+0085, U+2028 and U+2029 too. */
 static void WriteText(FILE *stream, const char text[])
@@ -40,6 +23,19 @@ static void WriteTextMember(FILE *stream, const char key[], const char text[])
   if (!text) return;
   (void)fprintf(stream, ", \"%s\": ", key);
   WriteText(stream, text);
+}
+
+static void WriteNotices(FILE *stream)
+{
+  size_t      cursor = 0;
+  const char *text;
+
+  (void)fputs(", \"notices\": [", stream);
+  for (bool first = true; (text = NoticesNext(&cursor)); first = false) {
+    if (!first) (void)fputs(", ", stream);
+    WriteText(stream, text);
+  }
+  (void)fputc(']', stream);
 }
 
 /* JSON has no NaN or infinity. A line for bad input has the same keys as any other. */
@@ -87,6 +83,7 @@ PetscErrorCode ReportWrite(OutputFile *file, const Sweep *sweep, const ReportLin
   (void)fprintf(stream, "{\"converged\": %s", result && result->reason > 0 ? "true" : "false");
   WriteTextMember(stream, "reason", result ? SNESConvergedReasons[result->reason] : "BAD_INPUT");
   WriteNumbers(stream, result, ranks);
+  WriteNotices(stream);
   WriteTextMember(stream, "solution_file", line->solutionFile);
   WriteTextMember(stream, "error", line->error);
   for (PetscInt axis = 0; axis < sweep->numAxes; axis++) {
