@@ -3,7 +3,7 @@
 #pragma once
 
 #include <petscdmplex.h>
-#include <petscsnes.h>
+#include <petscts.h>
 #include <specfas/law.h>
 
 typedef struct _p_SpecFASProblem *SpecFASProblem;
@@ -13,6 +13,15 @@ SPECFAS_EXTERN const char *const SpecFASAverages[];
 
 /* A function of position. */
 typedef PetscErrorCode SpecFASPointFn(PetscInt dim, const PetscReal x[], PetscReal *value, void *ctx);
+
+/* The water budget of a whole problem. All but storage are sizes of flows, and so not negative. */
+typedef struct {
+  PetscReal inflow, outflow;         /* through boundary faces */
+  PetscReal source, sink;            /* what sources and the cell term add and take */
+  PetscReal heldInflow, heldOutflow; /* what held cells give to the others and take from them */
+  PetscReal runoff;                  /* rain that does not enter, which is no part of inflow or outflow */
+  PetscReal storage;                 /* the water in the cells; from a TS, its change */
+} SpecFASBalance;
 
 /* From a DMPlex. K0 has 1, dim or dim * dim components, and is 1 until it is set. */
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemCreateFromDMPlex(DM dm, SpecFASProblem *problem);
@@ -38,8 +47,21 @@ SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetDirichletByFace(SpecFASProblem pr
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetInflow(SpecFASProblem problem, const char label[], PetscInt set, PetscReal q);
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetInflowFunction(SpecFASProblem problem, const char label[], PetscInt set, SpecFASPointFn *q,
                                                               void *ctx);
+SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetLeakage(SpecFASProblem problem, const char label[], PetscInt set, PetscReal c, PetscReal p);
+SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetDrain(SpecFASProblem problem, const char label[], PetscInt set, PetscReal c, PetscReal p);
+SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetSeepage(SpecFASProblem problem, const char label[], PetscInt set, PetscReal stage);
+SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetFreeDrainage(SpecFASProblem problem, const char label[], PetscInt set);
+SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetRain(SpecFASProblem problem, const char label[], PetscInt set, PetscReal q);
+SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetRainFunction(SpecFASProblem problem, const char label[], PetscInt set, SpecFASPointFn *q,
+                                                            void *ctx);
+SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetOutflowFunction(SpecFASProblem problem, const char label[], PetscInt set,
+                                                               SpecFASCellFn *outflow, SpecFASCellFn *derivative, void *ctx);
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemClearBoundaryConditions(SpecFASProblem problem);
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetReferencePressure(SpecFASProblem problem, PetscReal p);
+
+/* Cells, by their local numbers, whose pressure is given. */
+SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetHeldCells(SpecFASProblem problem, PetscInt numHeld, const PetscInt cells[],
+                                                         const PetscReal pressures[]);
 
 /* Terms per unit volume. */
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetSource(SpecFASProblem problem, PetscReal f);
@@ -53,6 +75,10 @@ SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetRegions(SpecFASProblem problem, c
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetRegionLaw(SpecFASProblem problem, PetscInt region, SpecFASLaw law);
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetGravity(SpecFASProblem problem, PetscBool gravity);
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetFaceAverage(SpecFASProblem problem, SpecFASAverage average);
+
+/* In time a unit of volume stores its law's water content, and what the specific storage adds. */
+SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetSpecificStorage(SpecFASProblem problem, PetscReal storage);
+SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetRegionSpecificStorage(SpecFASProblem problem, PetscInt region, PetscReal storage);
 
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetUp(SpecFASProblem problem);
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemCreateVec(SpecFASProblem problem, Vec *p);
@@ -68,7 +94,12 @@ SPECFAS_EXTERN PetscErrorCode SpecFASProblemComputeKappa(SpecFASProblem problem,
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemComputeFluxes(SpecFASProblem problem, Vec p, PetscReal interior[], PetscReal boundary[]);
 /* For each point of the DMPlex's height stratum 1: the flux out of the first cell of its support. */
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemComputeDMPlexFluxes(SpecFASProblem problem, Vec p, PetscReal byFace[]);
+/* In the order of SpecFASProblemSetHeldCells(): the net flow into each from its neighbors. */
+SPECFAS_EXTERN PetscErrorCode SpecFASProblemComputeHeldFlows(SpecFASProblem problem, Vec p, PetscReal byHeldCell[]);
+SPECFAS_EXTERN PetscErrorCode SpecFASProblemComputeWaterContent(SpecFASProblem problem, Vec p, Vec content);
+SPECFAS_EXTERN PetscErrorCode SpecFASProblemComputeBalance(SpecFASProblem problem, Vec p, SpecFASBalance *balance);
 
+SPECFAS_EXTERN PetscErrorCode SpecFASProblemGetNotices(SpecFASProblem problem, Vec p, PetscInt *numNotices, const char *const *notices[]);
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemView(SpecFASProblem problem, PetscViewer viewer);
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemViewNotices(SpecFASProblem problem, PetscViewer viewer);
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemViewDiagnosis(SpecFASProblem problem, Vec p, PetscViewer viewer);
@@ -78,3 +109,7 @@ SPECFAS_EXTERN PetscErrorCode SpecFASProblemDestroy(SpecFASProblem *problem);
 SPECFAS_EXTERN PetscErrorCode SNESSpecFASSetProblem(SNES snes, SpecFASProblem problem);
 SPECFAS_EXTERN PetscErrorCode SNESSpecFASSetModel(SNES snes, SpecFASProblem problem);
 SPECFAS_EXTERN PetscErrorCode SNESSpecFASGetProblem(SNES snes, SpecFASProblem *problem);
+
+/* For a TS, whose SNES may be of any type: the problem in time, in the form that conserves mass. */
+SPECFAS_EXTERN PetscErrorCode TSSpecFASSetProblem(TS ts, SpecFASProblem problem);
+SPECFAS_EXTERN PetscErrorCode TSSpecFASGetBalance(TS ts, SpecFASBalance *balance);

@@ -4,27 +4,53 @@
      flux = (p_0 - p_1) / (resistance_0 / kappa_0 + resistance_1 / kappa_1).
 
    With upwinding both kappas are those of the side with the higher p. Closed faces, inflow faces and faces that conduct nothing
-   are not in the graph. An inactive cell has no face, F = 0 and a unit row in the Jacobian. */
+   are not in the graph. An inactive cell has no face, F = 0 and a unit row in the Jacobian. A held cell counts as inactive, but has
+   F = conductance (p - its pressure); its neighbors have boundary faces toward it. */
 #pragma once
 
 #include "package.h"
 #include "base/graph.h"
 
+/* How the flow through a boundary face of the graph depends on its cell. ProblemEvaluateOutflow() knows them all. */
+typedef enum {
+  BOUNDARY_DIRICHLET, /* also a pin, and a seepage face below its stage */
+  BOUNDARY_HELD,      /* toward a held cell; its resistance includes that cell's half */
+  BOUNDARY_LEAKAGE,   /* Dirichlet behind a further resistance */
+  BOUNDARY_DRAIN,     /* leakage, but only outward */
+  BOUNDARY_SEEPAGE,   /* Dirichlet at h = 0, but only outward */
+  BOUNDARY_RAIN,      /* Dirichlet at h = 0, but inward no more than the rain */
+  BOUNDARY_DRAINAGE,  /* outward, in proportion to kappa */
+  BOUNDARY_FUNCTION   /* the user's */
+} BoundaryKind;
+
+/* This rank's held cells. */
+typedef struct {
+  PetscInt   count;
+  PetscInt  *cells;
+  PetscReal *pressures, *conductances;
+} HeldCells;
+
 typedef struct {
   Graph            graph;
   PetscInt         dim;
   PetscReal       *resistance;        /* by half face: 1 / half transmissibility, finite; positive, but 0 on the outside */
-  PetscReal       *boundaryPressure;  /* by Dirichlet face, counted from graph->firstBoundaryFace */
+  PetscReal       *boundaryPressure;  /* by boundary face, counted from graph->firstBoundaryFace: outside it; at h = 0 if it has none */
   PetscReal       *boundaryElevation; /* likewise; 0 without gravity */
-  const PetscReal *volume;            /* by own cell */
-  PetscReal       *elevation;         /* by own cell; 0 without gravity */
-  PetscReal       *load;              /* by own cell: source times volume, plus given inflow */
-  const PetscInt  *region;            /* by own cell, or NULL on all ranks */
-  PetscBool       *active;            /* by own cell */
+  BoundaryKind    *boundaryKind;      /* likewise */
+  HeldCells        held;
+  const PetscReal *volume;    /* by own cell */
+  PetscReal       *elevation; /* by own cell; 0 without gravity */
+  PetscReal       *load;      /* by own cell: source times volume, plus given inflow */
+  const PetscInt  *region;    /* by own cell, or NULL on all ranks */
+  PetscBool       *active;    /* by own cell */
   SpecFASAverage   average;
   PetscBool        gravity, hasCellTerm;
   PetscBool        unknownIsHead;  /* vectors hold p - elevation; see PressureOf() */
   PetscBool        hasConstantLaw; /* in every cell of every rank */
+  PetscBool        hasHeldCells;   /* on any rank */
+  PetscBool        hasOtherKinds;  /* a boundary face of some rank does not act as a Dirichlet face with boundaryKappa */
+  PetscBool
+      isTimeStep; /* the cell term includes shift times the stored water, and the residual of the TS's SNES differs from ProblemComputeModelResidual() by a constant */
 
   /* By own cell and ghost, at the state last given to ProblemSetState(). */
   PetscReal *pressure, *kappa, *kappaSlope;
@@ -78,6 +104,8 @@ PetscErrorCode ProblemGetPressureBounds(SpecFASProblem problem, Vec rhs, PetscRe
 
 /* Evaluates the law at p, unless p holds the same values as last time and nothing else has changed. */
 PetscErrorCode ProblemSetState(SpecFASProblem problem, Vec p);
+/* The residual of the equations above. It is SpecFASProblemComputeResidual()'s but for the storage of a time step. */
+PetscErrorCode ProblemComputeModelResidual(SpecFASProblem problem, Vec p, Vec F);
 /* The flux through every face of the graph at that state. */
 PetscErrorCode ProblemComputeGraphFluxes(SpecFASProblem problem, PetscReal byFace[]);
 /* The Jacobian, in which a face whose kappa is exactly zero conducts with kappaFloor instead. */

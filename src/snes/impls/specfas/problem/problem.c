@@ -57,6 +57,7 @@ static PetscErrorCode FreeSetUp(SpecFASProblem problem)
   PetscCall(PetscFree3(discretization->boundaryPressure, discretization->boundaryElevation, discretization->boundaryKappa));
   PetscCall(PetscFree3(discretization->elevation, discretization->load, discretization->active));
   PetscCall(PetscFree(discretization->region));
+  PetscCall(PetscFree(discretization->boundaryKind));
   PetscCall(PetscFree4(discretization->pressure, discretization->kappa, discretization->kappaSlope, problem->inverseKappa));
   PetscCall(PetscFree(problem->conditionOf));
   PetscCall(PetscFree(problem->inflow));

@@ -44,6 +44,8 @@ static PetscErrorCode InstallGraph(SpecFASProblem problem, Graph graph)
   PetscCall(PetscFree3(discretization->boundaryPressure, discretization->boundaryElevation, discretization->boundaryKappa));
   PetscCall(PetscFree4(discretization->pressure, discretization->kappa, discretization->kappaSlope, problem->inverseKappa));
   PetscCall(PetscCalloc3(m, &discretization->boundaryPressure, m, &discretization->boundaryElevation, m, &discretization->boundaryKappa));
+  PetscCall(PetscFree(discretization->boundaryKind));
+  PetscCall(PetscCalloc1(m, &discretization->boundaryKind));
   PetscCall(
       PetscMalloc4(n, &discretization->pressure, n, &discretization->kappa, n, &discretization->kappaSlope, n, &problem->inverseKappa));
   discretization->graph = graph;
