@@ -76,10 +76,6 @@ SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetRegionLaw(SpecFASProblem problem,
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetGravity(SpecFASProblem problem, PetscBool gravity);
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetFaceAverage(SpecFASProblem problem, SpecFASAverage average);
 
-/* In time a unit of volume stores its law's water content, and what the specific storage adds. */
-SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetSpecificStorage(SpecFASProblem problem, PetscReal storage);
-SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetRegionSpecificStorage(SpecFASProblem problem, PetscInt region, PetscReal storage);
-
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemSetUp(SpecFASProblem problem);
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemCreateVec(SpecFASProblem problem, Vec *p);
 SPECFAS_EXTERN PetscErrorCode SpecFASProblemCreateMatrix(SpecFASProblem problem, Mat *J);

@@ -34,14 +34,6 @@ PetscErrorCode SpecFASProblemSetHeldCells(SpecFASProblem problem, PetscInt numHe
 {
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_SUP, "Not yet implemented");
 }
-PetscErrorCode SpecFASProblemSetSpecificStorage(SpecFASProblem problem, PetscReal storage)
-{
-  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_SUP, "Not yet implemented");
-}
-PetscErrorCode SpecFASProblemSetRegionSpecificStorage(SpecFASProblem problem, PetscInt region, PetscReal storage)
-{
-  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_SUP, "Not yet implemented");
-}
 PetscErrorCode SpecFASProblemComputeHeldFlows(SpecFASProblem problem, Vec p, PetscReal byHeldCell[])
 {
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_SUP, "Not yet implemented");
