@@ -13,6 +13,30 @@ static LawValue Exponential(SpecFASLaw law, PetscReal h)
   return (LawValue){kappa, alpha * kappa};
 }
 
+static LawValue Gardner(SpecFASLaw law, PetscReal h)
+{
+  return h >= 0 ? (LawValue){1, 0} : Exponential(law, h);
+}
+
+static LawValue PowerOfSuction(PetscReal airEntry, PetscReal exponent, PetscReal h)
+{
+  PetscReal value;
+
+  if (h >= airEntry) return (LawValue){1, 0};
+  value = PetscPowReal(airEntry / h, exponent);
+  return (LawValue){value, -exponent * value / h};
+}
+
+static LawValue BrooksCorey(SpecFASLaw law, PetscReal h)
+{
+  return PowerOfSuction(law->parameters.airEntry, 2 + 3 * law->parameters.lambda, h);
+}
+
+static LawValue BrooksCoreySaturation(SpecFASLaw law, PetscReal h)
+{
+  return PowerOfSuction(law->parameters.airEntry, law->parameters.lambda, h);
+}
+
 static LawValue Power(SpecFASLaw law, PetscReal h)
 {
   const PetscReal beta = law->parameters.beta;
@@ -23,16 +47,26 @@ static LawValue Power(SpecFASLaw law, PetscReal h)
   return (LawValue){kappa, beta * kappa / PetscMax(h, 1 / PETSC_MAX_REAL)};
 }
 
-static LawValue Haverkamp(SpecFASLaw law, PetscReal h)
+static LawValue HaverkampCurve(PetscReal alpha, PetscReal beta, PetscReal h)
 {
-  const PetscReal alpha = law->parameters.alpha, beta = law->parameters.beta;
-  PetscReal       u, inverse, kappa;
+  PetscReal u, inverse, kappa;
 
   if (h == 0) return (LawValue){1, 0};
   u       = PetscPowReal(PetscAbsReal(h), beta);
   inverse = 1 / (alpha + u);
   kappa   = alpha * inverse;
   return (LawValue){kappa, -beta * kappa * (u < alpha ? u * inverse : 1 - kappa) / h};
+}
+
+static LawValue Haverkamp(SpecFASLaw law, PetscReal h)
+{
+  return HaverkampCurve(law->parameters.alpha, law->parameters.beta, h);
+}
+
+static LawValue HaverkampSaturation(SpecFASLaw law, PetscReal h)
+{
+  if (h >= 0) return (LawValue){1, 0};
+  return law->storage.alpha > 0 ? HaverkampCurve(law->storage.alpha, law->storage.beta, h) : Haverkamp(law, h);
 }
 
 /* With u = (alpha |h|)^n, kappa = S B^2, where S = (1 + u)^(-m/2), B = 1 - W and W = (u / (1 + u))^m. Working from log u keeps
@@ -70,6 +104,28 @@ static LawValue VanGenuchten(SpecFASLaw law, PetscReal h)
   return (LawValue){law->airEntryScale * value.kappa, law->airEntryScale * value.slope};
 }
 
+/* (1 + u)^(-m) */
+LawValue VanGenuchtenSaturationUnscaled(const LawParameters *parameters, PetscReal h)
+{
+  const PetscReal n = parameters->n, m = 1 - 1 / n, x = -parameters->alpha * h;
+  PetscReal       logU, small, S;
+
+  if (x <= 0) return (LawValue){1, 0};
+  logU  = n * PetscLogReal(x);
+  small = PetscExpReal(-PetscAbsReal(logU));
+  S     = PetscExpReal(-m * (log1p(small) + PetscMax(logU, 0)));
+  return (LawValue){S, (1 - n) * S * (logU > 0 ? 1 : small) / (1 + small) / h};
+}
+
+static LawValue VanGenuchtenSaturation(SpecFASLaw law, PetscReal h)
+{
+  LawValue value;
+
+  if (h >= law->parameters.airEntry) return (LawValue){1, 0};
+  value = VanGenuchtenSaturationUnscaled(&law->parameters, h);
+  return (LawValue){law->storage.airEntryScale * value.kappa, law->storage.airEntryScale * value.slope};
+}
+
 static LawValue Table(SpecFASLaw law, PetscReal h)
 {
   const PetscReal *head = law->tableHead, *kappa = law->tableKappa;
@@ -105,9 +161,42 @@ static LawValue LogTable(SpecFASLaw law, PetscReal h)
 
 LawFormula *LawFormulaOf(SpecFASLaw law)
 {
-  static LawFormula *const formulas[] = {Constant, Exponential, Power, Haverkamp, VanGenuchten, Table, NULL};
+  static LawFormula *const formulas[] = {Constant, Exponential, Power, Haverkamp, VanGenuchten, Table, NULL, Gardner, BrooksCorey};
 
   return law->type == SPECFAS_LAW_TABLE && law->tableIsLog ? LogTable : formulas[law->type];
+}
+
+LawFormula *LawSaturationOf(SpecFASLaw law)
+{
+  static LawFormula *const formulas[] = {[SPECFAS_LAW_EXP]           = Gardner,
+                                         [SPECFAS_LAW_HAVERKAMP]     = HaverkampSaturation,
+                                         [SPECFAS_LAW_VAN_GENUCHTEN] = VanGenuchtenSaturation,
+                                         [SPECFAS_LAW_GARDNER]       = Gardner,
+                                         [SPECFAS_LAW_BROOKS_COREY]  = BrooksCoreySaturation};
+
+  return law->type == SPECFAS_LAW_EXP && law->parameters.alpha <= 0 ? NULL : formulas[law->type];
+}
+
+PetscReal LawSaturationHead(SpecFASLaw law, PetscBool gravity)
+{
+  PetscInt row = law->numRows - 1;
+
+  switch (law->type) {
+  case SPECFAS_LAW_CONSTANT:
+    return -PETSC_MAX_REAL;
+  case SPECFAS_LAW_HAVERKAMP:
+    return gravity ? 0 : PETSC_MAX_REAL;
+  case SPECFAS_LAW_GARDNER:
+    return 0;
+  case SPECFAS_LAW_VAN_GENUCHTEN:
+  case SPECFAS_LAW_BROOKS_COREY:
+    return law->parameters.airEntry;
+  case SPECFAS_LAW_TABLE:
+    while (row > 0 && law->tableKappa[row - 1] == law->tableKappa[row]) row--;
+    return row > 0 ? law->tableHead[row] : -PETSC_MAX_REAL;
+  default:
+    return PETSC_MAX_REAL;
+  }
 }
 
 /* A central difference, or a one-sided one at the edge of the function's domain. The relative step, about the cube root of the

@@ -1,4 +1,4 @@
-/* Creating a law, and choosing its kind. */
+/* Creating a law, checking its parameters and evaluating it. */
 #include "law/lawimpl.h"
 
 /*@C
@@ -26,7 +26,7 @@ PetscErrorCode SpecFASLawCreate(MPI_Comm comm, SpecFASLaw *law)
   PetscFunctionBegin;
   PetscCall(SpecFASInitializePackage());
   PetscCall(PetscHeaderCreate(created, SPECFAS_LAW_CLASSID, "SpecFASLaw", "Law kappa(h)", "SNES", comm, SpecFASLawDestroy, SpecFASLawView));
-  PetscCall(LawSet(created, SPECFAS_LAW_CONSTANT, (LawParameters){.alpha = 1, .beta = 1, .n = 2, .airEntry = 0}));
+  PetscCall(LawSet(created, SPECFAS_LAW_CONSTANT, (LawParameters){.alpha = 1, .beta = 1, .n = 2, .airEntry = 0, .lambda = 1}));
   *law = created;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -50,6 +50,7 @@ PetscErrorCode SpecFASLawDestroy(SpecFASLaw *law)
   PetscValidHeaderSpecific(*law, SPECFAS_LAW_CLASSID, 1);
   if (--((PetscObject)*law)->refct == 0) {
     PetscCall(PetscFree2((*law)->tableHead, (*law)->tableKappa));
+    PetscCall(SpecFASLawDestroy(&(*law)->storage.curve));
     PetscCall(PetscHeaderDestroy(law));
   }
   *law = NULL;
@@ -75,10 +76,14 @@ PetscErrorCode LawSet(SpecFASLaw law, SpecFASLawType type, LawParameters paramet
   PetscFunctionBegin;
   if (type == SPECFAS_LAW_EXP) PetscCall(CheckParameter(law, type, "alpha", alpha, PETSC_TRUE, "finite"));
   if (type == SPECFAS_LAW_POWER) PetscCall(CheckParameter(law, type, "beta", beta, beta >= 0, "zero or positive"));
-  if (type == SPECFAS_LAW_HAVERKAMP || type == SPECFAS_LAW_VAN_GENUCHTEN) {
+  if (type == SPECFAS_LAW_HAVERKAMP || type == SPECFAS_LAW_VAN_GENUCHTEN || type == SPECFAS_LAW_GARDNER) {
     PetscCall(CheckParameter(law, type, "alpha", alpha, alpha > 0, "positive"));
   }
   if (type == SPECFAS_LAW_HAVERKAMP) PetscCall(CheckParameter(law, type, "beta", beta, beta > 0, "positive"));
+  if (type == SPECFAS_LAW_BROOKS_COREY) {
+    PetscCall(CheckParameter(law, type, "air_entry", airEntry, airEntry < 0, "a negative head"));
+    PetscCall(CheckParameter(law, type, "lambda", parameters.lambda, parameters.lambda > 0, "positive"));
+  }
   if (type == SPECFAS_LAW_VAN_GENUCHTEN) {
     PetscReal atAirEntry;
 
@@ -86,222 +91,14 @@ PetscErrorCode LawSet(SpecFASLaw law, SpecFASLawType type, LawParameters paramet
     PetscCall(CheckParameter(law, type, "air_entry", airEntry, airEntry <= 0, "a negative head or zero"));
     atAirEntry = VanGenuchtenUnscaled(&parameters, airEntry).kappa;
     PetscCall(CheckParameter(law, type, "air_entry", airEntry, atAirEntry > 1 / PETSC_MAX_REAL, "a head at which the soil conducts"));
-    law->airEntryScale = 1 / atAirEntry;
+    law->airEntryScale         = 1 / atAirEntry;
+    law->storage.airEntryScale = 1 / VanGenuchtenSaturationUnscaled(&parameters, airEntry).kappa;
   }
-  law->type       = type;
-  law->formula    = LawFormulaOf(law);
-  law->parameters = parameters;
+  law->type               = type;
+  law->formula            = LawFormulaOf(law);
+  law->parameters         = parameters;
+  law->storage.saturation = LawSaturationOf(law);
   PetscCall(PetscObjectStateIncrease((PetscObject)law));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/*@C
-  SpecFASLawSetConstant - Makes kappa = 1
-
-  Logically Collective
-
-  Input Parameter:
-. law - the law
-
-  Level: beginner
-
-.seealso: `SpecFASLawCreate()`
-@*/
-PetscErrorCode SpecFASLawSetConstant(SpecFASLaw law)
-{
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(law, SPECFAS_LAW_CLASSID, 1);
-  PetscCall(LawSet(law, SPECFAS_LAW_CONSTANT, law->parameters));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/*@C
-  SpecFASLawSetExp - Makes kappa = exp(alpha h), which is Gardner's law
-
-  Logically Collective
-
-  Input Parameters:
-+ law   - the law
-- alpha - the rate, per unit of head
-
-  Level: beginner
-
-.seealso: `SpecFASLawCreate()`
-@*/
-PetscErrorCode SpecFASLawSetExp(SpecFASLaw law, PetscReal alpha)
-{
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(law, SPECFAS_LAW_CLASSID, 1);
-  PetscCall(LawSet(law, SPECFAS_LAW_EXP, (LawParameters){alpha, law->parameters.beta, law->parameters.n, law->parameters.airEntry}));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/*@C
-  SpecFASLawSetPower - Makes kappa = max(h, 0)^beta
-
-  Logically Collective
-
-  Input Parameters:
-+ law  - the law
-- beta - the exponent, not negative
-
-  Level: beginner
-
-.seealso: `SpecFASLawCreate()`, `SpecFASProblemSetFaceAverage()`
-@*/
-PetscErrorCode SpecFASLawSetPower(SpecFASLaw law, PetscReal beta)
-{
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(law, SPECFAS_LAW_CLASSID, 1);
-  PetscCall(LawSet(law, SPECFAS_LAW_POWER, (LawParameters){law->parameters.alpha, beta, law->parameters.n, law->parameters.airEntry}));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/*@C
-  SpecFASLawSetHaverkamp - Makes kappa = alpha / (alpha + abs(h)^beta)
-
-  Logically Collective
-
-  Input Parameters:
-+ law   - the law
-. alpha - positive, in units of head to the power `beta`
-- beta  - the exponent, positive
-
-  Level: beginner
-
-.seealso: `SpecFASLawCreate()`
-@*/
-PetscErrorCode SpecFASLawSetHaverkamp(SpecFASLaw law, PetscReal alpha, PetscReal beta)
-{
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(law, SPECFAS_LAW_CLASSID, 1);
-  PetscCall(LawSet(law, SPECFAS_LAW_HAVERKAMP, (LawParameters){alpha, beta, law->parameters.n, law->parameters.airEntry}));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/*@C
-  SpecFASLawSetVanGenuchten - Makes kappa the relative conductivity of van Genuchten and Mualem
-
-  Logically Collective
-
-  Input Parameters:
-+ law      - the law
-. alpha    - positive, per unit of head
-. n        - greater than 1
-- airEntry - the negative head above which the soil is saturated, or 0
-
-  Level: beginner
-
-  Note:
-  With m = 1 - 1/n and u = (alpha |h|)^n, let k(h) = (1 + u)^(-m/2) (1 - (u / (1 + u))^m)^2. Then kappa = k(h) / k(airEntry) below
-  the air entry, and 1 above it.
-
-.seealso: `SpecFASLawCreate()`
-@*/
-PetscErrorCode SpecFASLawSetVanGenuchten(SpecFASLaw law, PetscReal alpha, PetscReal n, PetscReal airEntry)
-{
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(law, SPECFAS_LAW_CLASSID, 1);
-  PetscCall(LawSet(law, SPECFAS_LAW_VAN_GENUCHTEN, (LawParameters){alpha, law->parameters.beta, n, airEntry}));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SetTable(SpecFASLaw law, PetscInt n, const PetscReal h[], const PetscReal kappa[], PetscBool isLog)
-{
-  MPI_Comm comm;
-
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(law, SPECFAS_LAW_CLASSID, 1);
-  comm = PetscObjectComm((PetscObject)law);
-  PetscCheck(n > 0, comm, PETSC_ERR_ARG_OUTOFRANGE, "A table of kappa needs at least one row, not %" PetscInt_FMT, n);
-  for (PetscInt i = 0; i < n; i++) {
-    PetscCheck(IsFinite(h[i]) && IsFinite(kappa[i]) && (kappa[i] > 0 || (kappa[i] == 0 && !isLog)), comm, PETSC_ERR_ARG_OUTOFRANGE,
-               "Row %" PetscInt_FMT " of the table has h = %g and kappa = %g; both must be finite, and kappa %s", i + 1, (double)h[i],
-               (double)kappa[i], isLog ? "positive" : "not negative");
-    PetscCheck(i == 0 || h[i] > h[i - 1], comm, PETSC_ERR_ARG_OUTOFRANGE,
-               "Row %" PetscInt_FMT " of the table is out of order: h = %g follows %g, but h must increase", i + 1, (double)h[i],
-               (double)h[i - 1]);
-  }
-  PetscCall(PetscFree2(law->tableHead, law->tableKappa));
-  PetscCall(PetscMalloc2(n, &law->tableHead, n, &law->tableKappa));
-  PetscCall(PetscArraycpy(law->tableHead, h, n));
-  for (PetscInt i = 0; i < n; i++) law->tableKappa[i] = isLog ? PetscLogReal(kappa[i]) : kappa[i];
-  law->tableIsLog = isLog;
-  law->numRows    = n;
-  law->lastRow    = 0;
-  PetscCall(LawSet(law, SPECFAS_LAW_TABLE, law->parameters));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/*@C
-  SpecFASLawSetTable - Makes kappa linear between the rows of a table, and constant beyond its ends
-
-  Logically Collective
-
-  Input Parameters:
-+ law   - the law
-. n     - the number of rows
-. h     - the heads, strictly increasing
-- kappa - the values, not negative
-
-  Level: beginner
-
-.seealso: `SpecFASLawSetLogTable()`
-@*/
-PetscErrorCode SpecFASLawSetTable(SpecFASLaw law, PetscInt n, const PetscReal h[], const PetscReal kappa[])
-{
-  return SetTable(law, n, h, kappa, PETSC_FALSE);
-}
-
-/*@C
-  SpecFASLawSetLogTable - Makes log(kappa) linear between the rows of a table, and constant beyond its ends
-
-  Logically Collective
-
-  Input Parameters:
-+ law   - the law
-. n     - the number of rows
-. h     - the heads, strictly increasing
-- kappa - the values, positive; not their logarithms
-
-  Level: beginner
-
-  Note:
-  This suits values that span many decades.
-
-.seealso: `SpecFASLawSetTable()`
-@*/
-PetscErrorCode SpecFASLawSetLogTable(SpecFASLaw law, PetscInt n, const PetscReal h[], const PetscReal kappa[])
-{
-  return SetTable(law, n, h, kappa, PETSC_TRUE);
-}
-
-/*@C
-  SpecFASLawSetFunction - Makes kappa a function of the head and the cell
-
-  Logically Collective
-
-  Input Parameters:
-+ law        - the law
-. kappa      - the function
-. derivative - its derivative with respect to the head, or `NULL` for finite differences
-- ctx        - passed to both
-
-  Level: beginner
-
-  Note:
-  They are called only for this rank's cells, in any order and at any head. Outside its domain the function should give NaN rather
-  than raise an error, so that the solver can back away.
-
-.seealso: `SpecFASLawCreate()`, `SpecFASProblemSetLaw()`
-@*/
-PetscErrorCode SpecFASLawSetFunction(SpecFASLaw law, SpecFASCellFn *kappa, SpecFASCellFn *derivative, void *ctx)
-{
-  PetscFunctionBegin;
-  PetscValidHeaderSpecific(law, SPECFAS_LAW_CLASSID, 1);
-  PetscCheck(kappa, PetscObjectComm((PetscObject)law), PETSC_ERR_ARG_NULL, "The function for kappa is NULL");
-  law->function = (CellFunction){kappa, derivative, ctx};
-  PetscCall(LawSet(law, SPECFAS_LAW_FUNCTION, law->parameters));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -325,6 +122,41 @@ PetscErrorCode SpecFASLawGetType(SpecFASLaw law, SpecFASLawType *type)
   PetscFunctionBegin;
   PetscValidHeaderSpecific(law, SPECFAS_LAW_CLASSID, 1);
   *type = law->type;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*@C
+  SpecFASLawGetParameters - Gets the parameters of a law's formula
+
+  Not Collective
+
+  Input Parameter:
+. law - the law
+
+  Output Parameters:
++ alpha    - of exp, gardner, haverkamp and van_genuchten
+. beta     - of power and haverkamp
+. n        - of van_genuchten
+. airEntry - of van_genuchten and brooks_corey
+- lambda   - of brooks_corey
+
+  Level: intermediate
+
+  Note:
+  Any may be `NULL`. Those that the law's type does not use have the values that they were last given.
+
+.seealso: `SpecFASLawGetType()`
+@*/
+PetscErrorCode SpecFASLawGetParameters(SpecFASLaw law, PetscReal *alpha, PetscReal *beta, PetscReal *n, PetscReal *airEntry,
+                                       PetscReal *lambda)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(law, SPECFAS_LAW_CLASSID, 1);
+  if (alpha) *alpha = law->parameters.alpha;
+  if (beta) *beta = law->parameters.beta;
+  if (n) *n = law->parameters.n;
+  if (airEntry) *airEntry = law->parameters.airEntry;
+  if (lambda) *lambda = law->parameters.lambda;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
