@@ -1,7 +1,8 @@
 # Every test_*.c is a program and every test_*.py a unittest module. Comments at the head of a C test say how it runs:
 #   /* ranks: 1 2 4 */         the numbers of ranks, 1 by default
 #   /* options: -name value */ PETSc options
-# The other C files, outside the directories that compile their own, are linked into every C test.
+# The other C files, outside the directories that compile their own, are linked into every C test. The tests in contract/ and
+# soils/ are outside programs instead: they link the shared library, and only the files of their own directory.
 # The target "tests" builds the programs and the tutorials; ctest builds it first.
 
 # The system's interpreter comes first, since it sees the system's petsc4py.
@@ -54,7 +55,12 @@ function(add_c_test source)
   get_filename_component(program ${source} NAME_WE)
   add_executable(${program} EXCLUDE_FROM_ALL ${source})
   set_target_properties(${program} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-  target_link_libraries(${program} PRIVATE specfas_objects test_support)
+  get_filename_component(directory ${source} DIRECTORY)
+  if(TARGET ${directory}_support)
+    target_link_libraries(${program} PRIVATE ${directory}_support)
+  else()
+    target_link_libraries(${program} PRIVATE specfas_objects test_support)
+  endif()
   add_dependencies(tests ${program})
 
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
@@ -73,7 +79,15 @@ endfunction()
 file(GLOB_RECURSE support_sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *.c)
 set(test_sources ${support_sources})
 list(FILTER test_sources INCLUDE REGEX "(^|/)test_[^/]*$")
-list(FILTER support_sources EXCLUDE REGEX "(^|/)test_[^/]*$|^(driver|dropin|fuzz|package)/")
+list(FILTER support_sources EXCLUDE REGEX "(^|/)test_[^/]*$")
+foreach(directory soils)
+  set(own_sources ${support_sources})
+  list(FILTER own_sources INCLUDE REGEX "^${directory}/")
+  add_library(${directory}_support OBJECT EXCLUDE_FROM_ALL ${own_sources})
+  target_include_directories(${directory}_support PUBLIC . ${PROJECT_SOURCE_DIR}/src/snes/impls/specfas)
+  target_link_libraries(${directory}_support PUBLIC specfas)
+endforeach()
+list(FILTER support_sources EXCLUDE REGEX "^(contract|driver|dropin|fuzz|package|soils)/")
 
 add_library(test_support OBJECT EXCLUDE_FROM_ALL ${support_sources})
 target_include_directories(test_support PUBLIC .)
