@@ -2,5 +2,6 @@
 #pragma once
 
 #include <specfas/law.h>
+#include <specfas/pc.h>
 #include <specfas/problem.h>
 #include <specfas/solver.h>

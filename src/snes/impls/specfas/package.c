@@ -1,13 +1,15 @@
 /* Registration with PETSc, whether the library is linked or loaded with -dll_append. */
 #include "host.h"
+#include "linear/linear.h"
 #include "solver.h"
 
 PetscClassId  SPECFAS_PROBLEM_CLASSID, SPECFAS_LAW_CLASSID;
 PetscLogEvent SpecFASEvents[NUM_EVENTS];
 
-static const char *const eventNames[NUM_EVENTS] = {
-    "SpecFASProblem",   "SpecFASRecover", "SpecFASAggregate", "SpecFASEigen",  "SpecFASTraces",  "SpecFASExtend", "SpecFASResidual",
-    "SpecFASLinearize", "SpecFASLimit",   "SpecFASRestrict",  "SpecFASInterp", "SpecFASSmooth0", "SpecFASSmoothN"};
+static const char *const eventNames[NUM_EVENTS] = {"SpecFASProblem", "SpecFASRecover",  "SpecFASAggregate", "SpecFASEigen",
+                                                   "SpecFASTraces",  "SpecFASExtend",   "SpecFASResidual",  "SpecFASLinearize",
+                                                   "SpecFASLimit",   "SpecFASRestrict", "SpecFASInterp",    "SpecFASSmooth0",
+                                                   "SpecFASSmoothN", "SpecFASPattern",  "SpecFASGalerkin",  "SpecFASRelax"};
 
 static PetscBool initialized = PETSC_FALSE;
 
@@ -19,7 +21,7 @@ static PetscErrorCode SpecFASFinalizePackage(void)
 }
 
 /*@C
-  SpecFASInitializePackage - Registers `SNESSPECFAS` with PETSc
+  SpecFASInitializePackage - Registers `SNESSPECFAS` and `PCSPECFAS` with PETSc
 
   Not Collective
 
@@ -41,6 +43,7 @@ PetscErrorCode SpecFASInitializePackage(void)
   PetscCall(PetscClassIdRegister("SpecFAS Problem", &SPECFAS_PROBLEM_CLASSID));
   PetscCall(PetscClassIdRegister("SpecFAS Law", &SPECFAS_LAW_CLASSID));
   for (int e = 0; e < NUM_EVENTS; e++) PetscCall(PetscLogEventRegister(eventNames[e], SNES_CLASSID, &SpecFASEvents[e]));
+  PetscCall(PCRegister(PCSPECFAS, PCCreate_SpecFAS));
   PetscCall(SNESRegister(SNESSPECFAS, SNESCreate_SpecFAS));
   PetscCall(SNESLineSearchRegister(SNESLINESEARCHSPECFASHALVING, SNESLineSearchCreate_Halving));
   PetscCall(SNESLineSearchRegister(SNESLINESEARCHSPECFASKIRCHHOFF, SNESLineSearchCreate_Kirchhoff));

@@ -1,0 +1,115 @@
+/* The cycles. Each smooths, corrects from the next level and smooths again; they differ in how they solve the next level's system. */
+#include "linear/levels.h"
+
+double Knob(const char *name, double value);
+/* The W-cycle takes two Richardson steps of this length. Constant interpolation corrects too little, so it is above 1; below 2 the
+   cycle stays positive definite. */
+static const PetscReal W_STEP = 1.5;
+
+static PetscErrorCode Solve(Levels *levels, PCSpecFASCycle type, PetscInt depth);
+
+/* image is the matrix times x, if it is not NULL. */
+static PetscErrorCode Cycle(Levels *levels, PCSpecFASCycle type, PetscInt depth, const PetscReal b[], PetscReal x[], PetscReal image[])
+{
+  LinearLevel    *level = &levels->level[depth], *next = level + 1;
+  const PetscInt *of = level->aggregation.of, n = level->numRows;
+  PetscReal      *r    = level->sweeper.r;
+  const int       both = (int)Knob(depth ? "SYM" : "SYM0", 0);
+  const double    over = Knob(depth ? "OVER" : "OVER0", 1);
+
+  PetscFunctionBegin;
+  PetscCall(PetscArraycpy(x, b, n));
+  SweeperSolve(&level->sweeper, both ? 3 : 1, x);
+  SweeperMult(&level->sweeper, x, r);
+  PetscCall(PetscArrayzero(next->b, next->numRows));
+  for (PetscInt i = 0; i < n; i++) next->b[of[i]] += b[i] - r[i];
+  PetscCall(BorderMultAdd(&level->border, -1, x, of, next->b));
+  PetscCall(Solve(levels, type, depth + 1));
+  for (PetscInt i = 0; i < n; i++) x[i] += over * next->x[of[i]];
+  SweeperMult(&level->sweeper, x, r);
+  for (PetscInt i = 0; i < n; i++) r[i] = b[i] - r[i];
+  PetscCall(BorderMultAdd(&level->border, -1, x, NULL, r));
+  SweeperSolve(&level->sweeper, both ? 3 : 2, r);
+  for (PetscInt i = 0; i < n; i++) x[i] += r[i];
+  if (!image) PetscFunctionReturn(PETSC_SUCCESS);
+  SweeperMult(&level->sweeper, x, image);
+  PetscCall(BorderMultAdd(&level->border, 1, x, NULL, image));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscReal Dot(PetscInt n, const PetscReal u[], const PetscReal v[])
+{
+  PetscReal sum = 0;
+
+  for (PetscInt i = 0; i < n; i++) sum += u[i] * v[i];
+  return sum;
+}
+
+static PetscReal Ratio(PetscReal numerator, PetscReal denominator)
+{
+  return denominator != 0 ? numerator / denominator : 0;
+}
+
+/* Two cycles, combined so that the residual is orthogonal to both. */
+static PetscErrorCode SolveK(Levels *levels, PetscInt depth)
+{
+  LinearLevel   *level = &levels->level[depth];
+  const PetscInt n     = level->numRows;
+  PetscReal     *b = level->b, *x = level->x, *c = level->first, *v = level->images[0], *w = level->images[1];
+
+  PetscFunctionBegin;
+  PetscCall(Cycle(levels, PC_SPECFAS_CYCLE_K, depth, b, c, v));
+  PetscReal one[] = {Dot(n, c, b), Dot(n, c, v)};
+
+  if (level->border.ghosts) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, one, 2, MPIU_REAL, MPI_SUM, levels->comm));
+  const PetscReal first = Ratio(one[0], one[1]);
+
+  if (level->steps == 1) {
+    for (PetscInt i = 0; i < n; i++) x[i] = first * c[i];
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  for (PetscInt i = 0; i < n; i++) b[i] -= first * v[i];
+  PetscCall(Cycle(levels, PC_SPECFAS_CYCLE_K, depth, b, x, w));
+  PetscReal two[] = {Dot(n, x, b), Dot(n, x, w), Dot(n, x, v), Dot(n, c, w)};
+
+  if (level->border.ghosts) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, two, 4, MPIU_REAL, MPI_SUM, levels->comm));
+  const PetscReal overlap = Ratio(two[3], one[1]), second = Ratio(two[0], two[1] - two[2] * overlap);
+
+  for (PetscInt i = 0; i < n; i++) x[i] = (first - second * overlap) * c[i] + second * x[i];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveW(Levels *levels, PetscInt depth)
+{
+  LinearLevel *level = &levels->level[depth];
+  const double step  = Knob("W", W_STEP);
+
+  PetscFunctionBegin;
+  PetscCall(Cycle(levels, PC_SPECFAS_CYCLE_W, depth, level->b, level->first, level->images[0]));
+  for (PetscInt i = 0; i < level->numRows; i++) level->b[i] -= step * level->images[0][i];
+  PetscCall(Cycle(levels, PC_SPECFAS_CYCLE_W, depth, level->b, level->x, NULL));
+  for (PetscInt i = 0; i < level->numRows; i++) level->x[i] = step * (level->first[i] + level->x[i]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Finds a coarse level's x from its b, which it overwrites. */
+static PetscErrorCode Solve(Levels *levels, PCSpecFASCycle type, PetscInt depth)
+{
+  LinearLevel *level = &levels->level[depth];
+
+  PetscFunctionBegin;
+  if (depth == levels->count) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!level->aggregation.of) PetscCall(BottomSolve(&levels->bottom, level->b, level->x));
+  else if (type == PC_SPECFAS_CYCLE_K) PetscCall(SolveK(levels, depth));
+  else if (type == PC_SPECFAS_CYCLE_W && level->steps == 2) PetscCall(SolveW(levels, depth));
+  else PetscCall(Cycle(levels, type, depth, level->b, level->x, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode LevelsCycle(Levels *levels, PCSpecFASCycle type, const PetscReal b[], PetscReal x[])
+{
+  PetscFunctionBegin;
+  if (levels->level[0].aggregation.of) PetscCall(Cycle(levels, type, 0, b, x, NULL));
+  else if (levels->count) PetscCall(BottomSolve(&levels->bottom, b, x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
