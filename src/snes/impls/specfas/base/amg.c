@@ -32,10 +32,24 @@ static PetscErrorCode SetFromString(PC pc, const char settings[])
 /* Smoothed aggregation fails where gravity makes the Jacobian far from symmetric. Plain aggregation keeps it an M-matrix. */
 #define GAMG "-pc_type gamg -pc_gamg_agg_nsmooths 0 -pc_gamg_threshold 0.05"
 
+PetscErrorCode AmgHasHypre(PetscBool *has)
+{
+  PetscErrorCode (*create)(PC) = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(PCInitializePackage());
+  PetscCall(PetscFunctionListFind(PCList, PCHYPRE, &create));
+  *has = (PetscBool)(create != NULL);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode AmgSetDefaults(PC pc, PetscBool aggressive)
 {
+  PetscBool hasHypre = PETSC_FALSE;
+
   PetscFunctionBegin;
-  if (!PetscDefined(HAVE_HYPRE)) PetscCall(SetFromString(pc, GAMG));
+  PetscCall(AmgHasHypre(&hasHypre));
+  if (!hasHypre) PetscCall(SetFromString(pc, GAMG));
   else PetscCall(SetFromString(pc, aggressive ? BOOMERAMG "-pc_hypre_boomeramg_agg_nl 1" : BOOMERAMG));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -59,14 +73,15 @@ PetscErrorCode AmgSetCoarseDefaults(PC pc, PetscInt numGlobalRows)
 /* Plain aggregation needs W-cycles, and Chebyshev's smoother needs a real spectrum. */
 static PetscErrorCode SetFallbackLevels(PC pc)
 {
-  PetscBool    isGAMG, hasCycle;
+  PetscBool    isGAMG, hasCycle, hasHypre = PETSC_FALSE;
   PetscInt     numLevels;
   PetscOptions options;
   const char  *prefix;
 
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCGAMG, &isGAMG));
-  if (!isGAMG || PetscDefined(HAVE_HYPRE)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(AmgHasHypre(&hasHypre));
+  if (!isGAMG || hasHypre) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscObjectGetOptions((PetscObject)pc, &options));
   PetscCall(PCGetOptionsPrefix(pc, &prefix));
   PetscCall(PetscOptionsHasName(options, prefix, "-pc_mg_cycle_type", &hasCycle));

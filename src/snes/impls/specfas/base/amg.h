@@ -7,6 +7,8 @@
 #include <petscksp.h>
 #include "compat.h"
 
+/* Whether PETSc has it registered. */
+PetscErrorCode AmgHasHypre(PetscBool *has);
 /* Aggressive coarsening suits a two-point matrix. */
 PetscErrorCode AmgSetDefaults(PC pc, PetscBool aggressive);
 /* Not aggressive, and inside a PCTELESCOPE on fewer ranks if each would have few rows. */
