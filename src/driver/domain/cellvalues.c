@@ -121,3 +121,41 @@ PetscErrorCode DomainReadPermeability(Domain *domain)
   CallTogether(CheckPermeability(domain, path));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+static PetscErrorCode PickNumbers(const Domain *domain, const char option[], const char path[], const double values[], PetscInt byCell[])
+{
+  char name[80];
+
+  PetscFunctionBegin;
+  for (PetscInt cell = 0; cell < domain->numCells; cell++) {
+    const double value = values[domain->filePosition[cell]];
+
+    InputCheck(value == floor(value) && fabs(value) <= INT_MAX, "%s: %s: cell %s has the value %.12g; expected a whole number", option,
+               path, NameCell(domain, (size_t)domain->filePosition[cell], name), value);
+    byCell[cell] = (PetscInt)value;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode DomainReadCellNumbers(const Domain *domain, const char option[], PetscInt *byCell[])
+{
+  CellFile       file = domain->fileLayout;
+  const char    *path = NULL;
+  PetscErrorCode code;
+
+  PetscFunctionBegin;
+  *byCell = NULL;
+  PetscCall(OptionGetText(option, &path));
+  if (!path) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(domain->numCells + 1, byCell));
+  file.kind = CELL_FILE_NUMBERS;
+  code      = FailureShare(ReadOnFirstRank(option, path, &file));
+  if (!code) {
+    if (!file.arrays[0]) file.arrays[0] = calloc(CountPositions(domain), sizeof(double));
+    PetscCallMPI(MPI_Bcast(file.arrays[0], (int)CountPositions(domain), MPI_DOUBLE, 0, PETSC_COMM_WORLD));
+    code = PickNumbers(domain, option, path, file.arrays[0], *byCell);
+  }
+  CellFileFree(&file);
+  CallTogether(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

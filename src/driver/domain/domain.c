@@ -28,6 +28,16 @@ PetscErrorCode DomainGetOptionByAxis(const Domain *domain, const char option[], 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void DomainGetCellIndices(const Domain *domain, PetscInt cell, PetscInt indices[3])
+{
+  const PetscInt nx = (PetscInt)domain->fileLayout.shape[0], ny = (PetscInt)domain->fileLayout.shape[1];
+  const PetscInt position = domain->filePosition[cell];
+
+  indices[0] = position % nx + 1;
+  indices[1] = position / nx % ny + 1;
+  indices[2] = position / (nx * ny) + 1;
+}
+
 PetscErrorCode ShapesAllocate(const Domain *domain, Shapes *shapes)
 {
   PetscFunctionBegin;

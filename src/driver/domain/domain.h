@@ -90,5 +90,7 @@ PetscErrorCode DomainSetFlow(Domain *domain, const Preset *preset);
 /* Not collective. */
 PetscErrorCode ShapesAllocate(const Domain *domain, Shapes *shapes); /* for numVertices, and any cells */
 PetscReal      DomainPermeability(const Domain *domain, PetscInt cell, PetscInt axis);
-PetscReal      DomainSource(const Domain *domain, const PetscReal x[]);
-void           RegionOptionName(const char region[], const char suffix[], char option[PETSC_MAX_OPTION_NAME]);
+/* Eclipse's i, j and k, from 1, of the file's cell that a cell lies in. Only where operations->findRegion is NULL. */
+void      DomainGetCellIndices(const Domain *domain, PetscInt cell, PetscInt indices[3]);
+PetscReal DomainSource(const Domain *domain, const PetscReal x[]);
+void      RegionOptionName(const char region[], const char suffix[], char option[PETSC_MAX_OPTION_NAME]);

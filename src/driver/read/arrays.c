@@ -8,7 +8,9 @@
 const char *const *CellFileArrayNames(const CellFile *file)
 {
   static const char *const permeability[] = {"PERMX", "PERMY", "PERMZ", NULL}, *const active[] = {"ACTNUM", NULL};
+  static const char *const numbers[] = {"SATNUM", NULL};
 
+  if (file->kind == CELL_FILE_NUMBERS) return numbers;
   return file->kind == CELL_FILE_ACTIVE ? active : permeability;
 }
 

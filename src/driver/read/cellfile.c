@@ -17,7 +17,7 @@ static bool ReadNumbers(Reader *reader, Scanner *scanner, CellFile *file, double
 {
   const Token *token    = &scanner->token;
   const size_t numCells = CellFileCountCells(file);
-  const int    room     = file->kind == CELL_FILE_ACTIVE ? 1 : 3;
+  const int    room     = file->kind == CELL_FILE_PERMEABILITY ? 3 : 1;
   size_t       cell     = 0;
   int          array    = 0;
 

@@ -3,7 +3,7 @@
 
 #include "text.h"
 
-typedef enum { CELL_FILE_PERMEABILITY, CELL_FILE_ACTIVE } CellFileKind;
+typedef enum { CELL_FILE_PERMEABILITY, CELL_FILE_ACTIVE, CELL_FILE_NUMBERS } CellFileKind;
 
 typedef struct {
   CellFileKind kind;

@@ -4,7 +4,7 @@
 #include <ctype.h>
 #include <string.h>
 
-static const char *const arrayNames[] = {"PERMX", "PERMY", "PERMZ", "ACTNUM", NULL};
+static const char *const arrayNames[] = {"PERMX", "PERMY", "PERMZ", "ACTNUM", "SATNUM", NULL};
 static const char *const controls[]   = {"BOX", "ENDBOX", "DIMENS", "SPECGRID", "TITLE", "SKIP", "END", NULL};
 enum { BOX, ENDBOX, DIMENS, SPECGRID, TITLE, SKIP, END };
 
