@@ -5,6 +5,8 @@
 #include <specfas/package.h>
 
 #define SNESSPECFAS "specfas"
+/* Its nonlinear part alone, for a program that must keep SNESNEWTONLS. */
+#define SNESLINESEARCHSPECFAS "specfas"
 
 typedef enum { SNES_SPECFAS_TUNED, SNES_SPECFAS_PAPER } SNESSpecFASVariant;
 typedef enum {
@@ -49,6 +51,8 @@ SPECFAS_EXTERN PetscErrorCode SNESSpecFASSetMaxKappaChange(SNES snes, PetscReal 
 SPECFAS_EXTERN PetscErrorCode SNESSpecFASGetMaxKappaChange(SNES snes, PetscReal *factor);
 SPECFAS_EXTERN PetscErrorCode SNESSpecFASSetMaxBacktracks(SNES snes, PetscInt backtracks);
 SPECFAS_EXTERN PetscErrorCode SNESSpecFASGetMaxBacktracks(SNES snes, PetscInt *backtracks);
+SPECFAS_EXTERN PetscErrorCode SNESSpecFASSetFallbacks(SNES snes, PetscBool backtracking, PetscBool pseudoTime);
+SPECFAS_EXTERN PetscErrorCode SNESSpecFASGetFallbacks(SNES snes, PetscBool *backtracking, PetscBool *pseudoTime);
 SPECFAS_EXTERN PetscErrorCode SNESSpecFASSetMonitor(SNES snes, PetscViewer viewer);
 SPECFAS_EXTERN PetscErrorCode SNESSpecFASGetMonitor(SNES snes, PetscViewer *viewer);
 

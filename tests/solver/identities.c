@@ -125,12 +125,12 @@ PetscErrorCode CheckHierarchy(SNES snes, PetscRandom random, PetscReal tolerance
 
   PetscFunctionBeginUser;
   PetscCall(SNESGetSolver(snes, &solver));
-  for (PetscInt l = 0; l + 1 < solver->numLevels; l++) {
-    const Stage *stage = &solver->stages[l];
+  for (PetscInt l = 0; l + 1 < solver->paper->numLevels; l++) {
+    const Stage *stage = &solver->paper->stages[l];
 
     PetscCall(CheckFaces(stage->aggregates, stage->level->graph));
     PetscCall(CheckProjection(stage->transfer, random, tolerance));
-    for (int block = 0; SolverCoarsenOptions(solver, l).keepInterior && block < 2; block++)
+    for (int block = 0; PaperCoarsenOptions(solver, l).keepInterior && block < 2; block++)
       PetscCall(CheckGalerkin(stage->transfer, random, (PetscBool)block, tolerance));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

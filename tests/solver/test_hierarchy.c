@@ -30,8 +30,8 @@ static PetscErrorCode CheckCase(const Case *test)
 
   PetscFunctionBeginUser;
   PetscCall(SampleSetUp(&sample, 31, 26, test->options));
-  Expect(sample.solver->numLevels == 4, "%s gave %" PetscInt_FMT " levels", test->options, sample.solver->numLevels);
-  level      = sample.solver->stages[1].level;
+  Expect(sample.solver->paper->numLevels == 4, "%s gave %" PetscInt_FMT " levels", test->options, sample.solver->paper->numLevels);
+  level      = sample.solver->paper->stages[1].level;
   further[0] = level->numModes - level->graph->numCells;
   further[1] = LevelFaceStart(level, level->graph->numFaces) - level->graph->numFaces;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, further, 2, MPIU_INT, MPI_SUM, PETSC_COMM_WORLD));

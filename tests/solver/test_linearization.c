@@ -45,11 +45,11 @@ static PetscErrorCode CheckSolver(const char problem[], const char fine[], const
                           coarse));
   PetscCall(SampleSetUp(&sample, 17, 14, options));
   PetscCall(SampleSolve(&sample, &reason));
-  Expect(reason > 0 && sample.solver->numLevels == 3, "%s: %s", options, SNESConvergedReasons[reason]);
+  Expect(reason > 0 && sample.solver->paper->numLevels == 3, "%s: %s", options, SNESConvergedReasons[reason]);
   PetscCall(SampleExpectSolved(&sample, NULL, 1e-6));
   for (PetscInt l = 0; l < 3; l++) {
     if (l) PetscCall(CycleDescend(sample.solver, l - 1));
-    if (sample.solver->stages[l].smoother->mixed) PetscCall(CheckLevel(sample.solver->stages[l].smoother, sample.random));
+    if (sample.solver->paper->stages[l].smoother->mixed) PetscCall(CheckLevel(sample.solver->paper->stages[l].smoother, sample.random));
   }
   PetscCall(SampleReset(&sample));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -15,6 +15,8 @@ typedef PetscOptionItems CompatOptionItems;
 
 /* Whether a SNES calls its monitors after its convergence test, so that they see the reason. */
 #define COMPAT_MONITOR_AFTER_TEST PETSC_VERSION_GE(3, 20, 0)
+/* From that release on, only a SNES that computes every norm calls the test. */
+#define CompatTestsConvergence(snes) (!COMPAT_MONITOR_AFTER_TEST || (snes)->normschedule == SNES_NORM_ALWAYS)
 
 #if PETSC_VERSION_LT(3, 22, 0)
   #define SNESParametersInitialize(snes) PETSC_SUCCESS
@@ -22,4 +24,5 @@ typedef PetscOptionItems CompatOptionItems;
 
 #if PETSC_VERSION_LT(3, 25, 0)
   #define SNESCheckFunctionDomainError SNESCheckFunctionNorm
+  #define SNESCheckJacobianDomainError SNESCheckJacobianDomainerror
 #endif

@@ -1,6 +1,9 @@
 /* Registration with PETSc, whether the library is linked or loaded with -dll_append. */
 #include "host.h"
 #include "linear/linear.h"
+#include "nonlinear/levelsolver.h"
+#include "nonlinear/linesearch.h"
+#include "paper/smoother/smoother.h"
 #include "solver.h"
 
 PetscClassId  SPECFAS_PROBLEM_CLASSID, SPECFAS_LAW_CLASSID;
@@ -47,6 +50,7 @@ PetscErrorCode SpecFASInitializePackage(void)
   PetscCall(SNESRegister(SNESSPECFAS, SNESCreate_SpecFAS));
   PetscCall(SNESLineSearchRegister(SNESLINESEARCHSPECFASHALVING, SNESLineSearchCreate_Halving));
   PetscCall(SNESLineSearchRegister(SNESLINESEARCHSPECFASKIRCHHOFF, SNESLineSearchCreate_Kirchhoff));
+  PetscCall(SNESLineSearchRegister(SNESLINESEARCHSPECFAS, SNESLineSearchCreate_SpecFAS));
   PetscCall(PetscRegisterFinalize(SpecFASFinalizePackage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,62 +1,46 @@
-/* The state of a SNESSPECFAS. */
+/* The state of a SNESSPECFAS, and what it asks of a variant. */
 #pragma once
 
 #include <petsc/private/snesimpl.h>
-#include "paper/coarsen/coarsen.h"
+#include "base/eigensolver.h"
 #include "dropin/model.h"
-#include "paper/smoother/smoother.h"
-
-enum { MAX_LEVELS = 16 };
-
-/* A setting for each coarsening, of which the last repeats. Empty means the default. */
-typedef struct {
-  PetscInt count, values[MAX_LEVELS];
-} LevelList;
-
-/* Zero means the default throughout, but for maxBacktracks, where -1 does. */
-typedef struct {
-  SNESSpecFASVariant       variant;
-  PetscInt                 levels;
-  LevelList                factors, pressureModes, fluxModes;
-  PetscReal                threshold;
-  PetscBool                reuseAggregates;
-  SNESSpecFASCycle         cycle;
-  SNESSpecFASLinearization linearization;
-  SNESSpecFASLinearSolver  fineSolver, coarseSolver;
-  PetscReal                maxKappaChange;
-  PetscInt                 maxBacktracks;
-} Settings;
+#include "settings.h"
 
 /* What must be built again. Each implies those before it. */
 typedef enum { STALE_NOTHING, STALE_SMOOTHERS, STALE_SPACES, STALE_AGGREGATES } Stale;
 
-/* A level, with its solver and its way to the next coarser one. */
-typedef struct {
-  Level      level;
-  Smoother   smoother;
-  Aggregates aggregates;
-  Transfer   transfer;
-  PetscReal *local;  /* workspace: a local array */
-  PetscReal *byCell; /* on a coarse level, by own cell and ghost */
-  PetscInt   numEigensolves;
-} Stage;
-
 typedef struct _n_Solver *Solver;
-struct _n_Solver {
-  SNES        snes;
-  Settings    settings;
-  PetscViewer monitor;
-  EPS         eps;
-  Model       model;
+typedef struct _n_Paper  *Paper;
+typedef struct _n_Tuned  *Tuned;
 
-  SpecFASProblem   problem; /* the one that the hierarchy was built for */
-  PetscObjectState graphState, resistanceState;
-  Stale            stale;
-  PetscBool        isThreeDimensional;
-  PetscInt         numLevels;
-  Stage            stages[MAX_LEVELS];
-  PetscInt         numBuilds;
-  PetscBool        hasUsedCoarseLevels; /* since they were built, or since the last cold start */
+typedef struct {
+  PetscErrorCode (*create)(Solver);
+  PetscErrorCode (*destroy)(Solver);
+  /* Discards what is stale, and builds what every solve needs. */
+  PetscErrorCode (*update)(Solver);
+  /* Iterates from the SNES's solution, whose residual is known. */
+  PetscErrorCode (*solve)(Solver);
+  PetscErrorCode (*view)(Solver, PetscViewer);
+  /* Not collective: how many levels there are now, or 0. */
+  PetscErrorCode (*peekLevels)(Solver, PetscInt *);
+  /* Builds any levels that were put off, and gives 0 if that cannot be done yet. The last two take only levels that exist. */
+  PetscErrorCode (*countLevels)(Solver, PetscInt *);
+  PetscErrorCode (*getLevelSolvers)(Solver, PetscInt, SNES *, KSP *);
+  PetscErrorCode (*getAggregates)(Solver, PetscInt, PetscReal[]);
+} Variant;
+extern const Variant tunedVariant, paperVariant;
+
+struct _n_Solver {
+  SNES      snes;
+  Settings  settings;
+  EPS       eps;
+  Model     model;
+  Stale     stale;
+  PetscBool isSolving, hasKrylovDefaults;
+
+  const Variant *variant; /* the one that has state, or NULL */
+  Paper          paper;
+  Tuned          tuned;
 
   PetscInt numLinearizations, numLinearIterations; /* on the finest level, in the last solve */
   PetscInt numLoggedIterations;                    /* those of them that the SNES has counted */
@@ -71,19 +55,18 @@ PetscErrorCode SNESView_SpecFAS(SNES snes, PetscViewer viewer);
 PetscErrorCode SNESQuerySolver(SNES snes, Solver *solver);
 PetscErrorCode SNESGetSolver(SNES snes, Solver *solver);
 
-/* Builds what is missing or out of date for the model's problem. */
-PetscErrorCode HierarchyUpdate(Solver solver);
-PetscErrorCode HierarchyDiscard(Solver solver, Stale what);
+/* Brings the variant up to date with the settings and the problem. */
+PetscErrorCode SolverUpdate(Solver solver);
+/* The first records an iteration and runs the convergence test. A variant may then amend the reason before the second. */
+PetscErrorCode SolverBeginIteration(Solver solver, PetscInt iteration, PetscReal stepNorm, PetscReal norm);
+PetscErrorCode SolverEndIteration(Solver solver);
 
-/* The settings with their defaults filled in. */
-PetscBool        SolverIsTuned(Solver solver);
-SNESSpecFASCycle SolverCycle(Solver solver);
-PetscInt         SolverMaxBacktracks(Solver solver);
-PetscInt         SolverFactor(Solver solver, PetscInt depth);
-PetscInt         SolverClusterSize(Solver solver, PetscInt depth);
-PetscBool        SolverWantsLevel(Solver solver, PetscInt depth);
-CoarsenOptions   SolverCoarsenOptions(Solver solver, PetscInt depth);
-SmootherOptions  SolverSmootherOptions(Solver solver, PetscInt depth);
+static inline SNESSpecFASCycle SolverCycle(Solver solver)
+{
+  const Settings *settings = &solver->settings;
+
+  return settings->variant == SNES_SPECFAS_PAPER && settings->cycle == SNES_SPECFAS_CYCLE_DEFAULT ? SNES_SPECFAS_CYCLE_V : settings->cycle;
+}
 
 static inline void SolverMarkStale(Solver solver, Stale what)
 {

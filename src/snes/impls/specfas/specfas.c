@@ -1,6 +1,5 @@
 /* The SNES type: its life cycle and its solve. */
-#include <petsc/private/kspimpl.h>
-#include "paper/cycle/cycle.h"
+#include "solver.h"
 
 static const char citation[] =
     "@article{LeeHamonCastellettoVassilevskiWhite2020,\n"
@@ -32,21 +31,40 @@ PetscErrorCode SNESGetSolver(SNES snes, Solver *solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode DropVariant(Solver solver)
+{
+  PetscFunctionBegin;
+  if (solver->variant) PetscCall(solver->variant->destroy(solver));
+  solver->variant = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverUpdate(Solver solver)
+{
+  const Variant *variant = solver->settings.variant == SNES_SPECFAS_PAPER ? &paperVariant : &tunedVariant;
+
+  PetscFunctionBegin;
+  if (variant != solver->variant) {
+    PetscCall(DropVariant(solver));
+    PetscCall(variant->create(solver));
+    solver->variant = variant;
+  }
+  PetscCall(variant->update(solver));
+  solver->stale = STALE_NOTHING;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SNESSetUp_SpecFAS(SNES snes)
 {
   const Solver solver = (Solver)snes->data;
 
   PetscFunctionBegin;
   PetscCall(ModelSetUp(solver->model, snes));
-  PetscCall(VecDestroyVecs(snes->nwork, &snes->work));
-  PetscCall(VecDuplicateVecs(snes->vec_func, snes->nwork = 3, &snes->work));
-  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
-  PetscCall(HierarchyUpdate(solver));
-  PetscCall(PetscFPTrapPop());
+  PetscCall(SolverUpdate(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolverFinishIteration(Solver solver, PetscInt iteration, PetscReal stepNorm, PetscReal norm)
+PetscErrorCode SolverBeginIteration(Solver solver, PetscInt iteration, PetscReal stepNorm, PetscReal norm)
 {
   const SNES     snes       = solver->snes;
   const PetscInt iterations = solver->numLinearIterations - solver->numLoggedIterations;
@@ -54,7 +72,6 @@ PetscErrorCode SolverFinishIteration(Solver solver, PetscInt iteration, PetscRea
   PetscFunctionBegin;
   solver->numLoggedIterations = solver->numLinearIterations;
   snes->linear_its += iterations;
-  snes->ksp->totalits += iterations; /* programs compare the two */
   snes->iter  = iteration;
   snes->norm  = norm;
   snes->ynorm = stepNorm;
@@ -62,17 +79,26 @@ PetscErrorCode SolverFinishIteration(Solver solver, PetscInt iteration, PetscRea
   if (iteration) PetscCall(VecNorm(snes->vec_sol, NORM_2, &snes->xnorm));
   PetscCall(SNESLogConvergenceHistory(snes, norm, iterations));
   if (!COMPAT_MONITOR_AFTER_TEST) PetscCall(SNESMonitor(snes, iteration, norm));
-  if (!snes->reason) PetscUseTypeMethod(snes, converged, iteration, snes->xnorm, stepNorm, norm, &snes->reason, snes->cnvP);
-  if (!snes->reason && iteration >= snes->max_its)
-    snes->reason = snes->normschedule == SNES_NORM_ALWAYS ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITS;
-  if (COMPAT_MONITOR_AFTER_TEST) PetscCall(SNESMonitor(snes, iteration, norm));
+  if (!snes->reason && CompatTestsConvergence(snes))
+    PetscUseTypeMethod(snes, converged, iteration, snes->xnorm, stepNorm, norm, &snes->reason, snes->cnvP);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverEndIteration(Solver solver)
+{
+  const SNES snes = solver->snes;
+
+  PetscFunctionBegin;
+  if (!snes->reason && snes->iter >= snes->max_its) snes->reason = CompatTestsConvergence(snes) ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITS;
+  if (COMPAT_MONITOR_AFTER_TEST) PetscCall(SNESMonitor(snes, snes->iter, snes->norm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode SNESSolve_SpecFAS(SNES snes)
 {
-  const Solver solver = (Solver)snes->data;
-  PetscReal    norm;
+  const Solver   solver = (Solver)snes->data;
+  PetscReal      norm;
+  PetscErrorCode error;
 
   PetscFunctionBegin;
   PetscCall(PetscCitationsRegister(citation, &cited));
@@ -86,16 +112,13 @@ static PetscErrorCode SNESSolve_SpecFAS(SNES snes)
   PetscCall(VecNorm(snes->vec_func, NORM_2, &norm));
   snes->norm = norm;
   SNESCheckFunctionDomainError(snes, norm);
-  if (SolverIsTuned(solver)) PetscCall(SolverFinishIteration(solver, 0, 0, norm));
-  if (!snes->reason) {
-    PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF)); /* trial states may overflow, and are then backed away from */
-    PetscCall(ModelUpdate(solver->model, snes, snes->vec_sol, snes->vec_func, &solver->numLinearizations));
-    PetscCall(HierarchyUpdate(solver));
-    for (PetscInt l = 0; l < solver->numLevels; l++)
-      solver->stages[l].smoother->slopes = solver->settings.linearization == SNES_SPECFAS_NEWTON ? SLOPES_ALL : SLOPES_NONE;
-    PetscCall(SolverIsTuned(solver) ? SolveTuned(solver) : SolvePaper(solver));
-    PetscCall(PetscFPTrapPop());
-  }
+  PetscCall(ModelBeginSolve(solver->model, snes));
+  PetscCall(SolverUpdate(solver));
+  solver->isSolving = PETSC_TRUE;
+  error             = solver->variant->solve(solver);
+  solver->isSolving = PETSC_FALSE;
+  PetscCall(error);
+  snes->linear_its += solver->numLinearIterations - solver->numLoggedIterations;
   solver->numEigensolves    = solver->numNewEigensolves;
   solver->numNewEigensolves = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -106,7 +129,7 @@ static PetscErrorCode SNESReset_SpecFAS(SNES snes)
   const Solver solver = (Solver)snes->data;
 
   PetscFunctionBegin;
-  PetscCall(HierarchyDiscard(solver, STALE_AGGREGATES));
+  PetscCall(DropVariant(solver));
   PetscCall(ModelReset(solver->model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -119,13 +142,13 @@ static PetscErrorCode SNESDestroy_SpecFAS(SNES snes)
   PetscCall(SNESReset_SpecFAS(snes));
   PetscCall(ModelDestroy(&solver->model));
   PetscCall(EPSDestroy(&solver->eps));
-  PetscCall(PetscViewerDestroy(&solver->monitor));
+  PetscCall(PetscViewerDestroy(&solver->settings.monitor));
   PetscCall(PetscFree(snes->data));
   /* SNESSetType() leaves these to the next type. */
   PetscCall(VecDestroyVecs(snes->nwork, &snes->work));
   snes->nwork      = 0;
-  snes->ops->reset = NULL;
   snes->usesksp    = PETSC_TRUE;
+  snes->ops->reset = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -157,7 +180,8 @@ static PetscErrorCode SNESDestroy_SpecFAS(SNES snes)
 M*/
 PetscErrorCode SNESCreate_SpecFAS(SNES snes)
 {
-  Solver solver;
+  Solver         solver;
+  SNESLineSearch search;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&solver));
@@ -173,9 +197,12 @@ PetscErrorCode SNESCreate_SpecFAS(SNES snes)
   snes->ops->destroy                = SNESDestroy_SpecFAS;
   snes->ops->setfromoptions         = SNESSetFromOptions_SpecFAS;
   snes->ops->view                   = SNESView_SpecFAS;
-  snes->usesksp                     = PETSC_FALSE;
+  snes->usesksp                     = PETSC_TRUE;
   snes->usesnpc                     = PETSC_FALSE;
   snes->alwayscomputesfinalresidual = PETSC_TRUE;
   PetscCall(SNESParametersInitialize(snes));
+  /* Programs ask for the type, and know only PETSc's. */
+  PetscCall(SNESGetLineSearch(snes, &search));
+  if (!((PetscObject)search)->type_name) PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBT));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

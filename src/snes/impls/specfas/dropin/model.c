@@ -56,25 +56,13 @@ PetscErrorCode ModelSetUp(Model model, SNES snes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ModelUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations)
+PetscErrorCode ModelBeginSolve(Model model, SNES snes)
 {
   PetscBool described = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscCall(ModelTakeDescription(model, snes, &described));
-  if (described) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!model->recovery) PetscCall(ModelReset(model));
-  PetscCall(RecoveryUpdate(model, snes, x, F, linearizations));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode ModelBeginSolve(Model model, SNES snes, Vec x PETSC_UNUSED, Vec F PETSC_UNUSED)
-{
-  PetscBool described = PETSC_FALSE;
-
-  PetscFunctionBegin;
-  PetscCall(ModelTakeDescription(model, snes, &described));
-  if (!described && !model->recovery) PetscCall(ModelReset(model));
+  if (!described && model->problem && !model->recovery) PetscCall(ModelReset(model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -85,17 +73,11 @@ PetscErrorCode ModelObserve(Model model, SNES snes, Vec x, Vec F)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ModelInvestigate(Model model, SNES snes, Vec x, Vec F, PetscBool *improved)
+PetscErrorCode ModelInvestigate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations, PetscBool *improved)
 {
-  PetscInt linearizations = 0;
-
   PetscFunctionBegin;
-  *improved = PETSC_FALSE;
-  if (model->problem || model->isInvestigated) PetscFunctionReturn(PETSC_SUCCESS);
-  model->isInvestigated = PETSC_TRUE;
-  PetscCall(RecoveryUpdate(model, snes, x, F, &linearizations));
-  *improved = (PetscBool)(model->route == ROUTE_RECOVERED);
-  if (!*improved) PetscCall(SpecFASProblemDestroy(&model->problem));
+  *improved = (PetscBool)!model->problem;
+  if (*improved) PetscCall(RecoveryUpdate(model, snes, x, F, linearizations));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -156,9 +138,7 @@ PetscErrorCode ModelReset(Model model)
   PetscCall(VecDestroy(&model->fixedScale));
   PetscCall(MatDestroy(&model->matrix));
   PetscCall(RecoveryDestroy(&model->recovery));
-  model->isInvestigated    = PETSC_FALSE;
-  model->hasUnknownLaw     = PETSC_FALSE;
-  model->jacobianIsCurrent = PETSC_FALSE;
+  model->hasUnknownLaw = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -14,16 +14,14 @@ typedef struct _n_Recovery *Recovery;
 typedef struct _n_Model    *Model;
 struct _n_Model {
   Route          route;
-  SpecFASProblem problem;           /* its unknown is the program's; NULL until it is known */
-  Vec            rowScale;          /* rowScale * F approximates the problem's residual, up to its load; 0 in fixed cells. NULL means 1 */
-  Vec            fixedScale;        /* 1 / the Jacobian's diagonal in fixed cells, else 0; NULL with rowScale */
-  Mat            matrix;            /* of ModelLinearize() */
-  char           reason[256];       /* why this route was taken */
-  PetscBool      hasUnknownLaw;     /* conductance depends on the unknown, but the route is algebraic */
-  PetscBool      jacobianIsCurrent; /* ModelUpdate() left J(x) in the SNES's matrices */
-  SpecFASLaw     namedLaw;          /* holds the options of a law, */
-  PetscBool      namesLaw;          /* which counts only if they give its type */
-  PetscBool      isInvestigated;
+  SpecFASProblem problem;       /* its unknown is the program's; NULL until it is known */
+  Vec            rowScale;      /* rowScale * F approximates the problem's residual, up to its load; 0 in fixed cells. NULL means 1 */
+  Vec            fixedScale;    /* 1 / the Jacobian's diagonal in fixed cells, else 0; NULL with rowScale */
+  Mat            matrix;        /* of ModelLinearize() */
+  char           reason[256];   /* why this route was taken */
+  PetscBool      hasUnknownLaw; /* conductance depends on the unknown, but the route is algebraic */
+  SpecFASLaw     namedLaw;      /* holds the options of a law, */
+  PetscBool      namesLaw;      /* which counts only if they give its type */
   Recovery       recovery;
 };
 
@@ -32,16 +30,13 @@ PetscErrorCode ModelCreate(Model *model);
 PetscErrorCode ModelSetFromOptions(Model model, SNES snes, CompatOptionItems PetscOptionsObject);
 /* Refuses what cannot be solved, sets up the SNES's matrices, and takes its description if it has one. Evaluates nothing. */
 PetscErrorCode ModelSetUp(Model model, SNES snes);
-/* Once a solve, before its first step, with F = F(x). Takes a description if there is one, and evaluates nothing. */
-PetscErrorCode ModelBeginSolve(Model model, SNES snes, Vec x, Vec F);
+/* Once a solve, before its first step. Takes a description if there is one, and evaluates nothing. */
+PetscErrorCode ModelBeginSolve(Model model, SNES snes);
 /* Learns from J(x), which the SNES's matrices hold. Evaluates nothing. */
 PetscErrorCode ModelObserve(Model model, SNES snes, Vec x, Vec F);
 /* For a solve that has shown itself hard: may evaluate the program, and returns it to x. The SNES's matrices may then hold the
    Jacobian of another state. *improved says whether there is a new problem. */
-PetscErrorCode ModelInvestigate(Model model, SNES snes, Vec x, Vec F, PetscBool *improved);
-/* At the start of a solve, with F = F(x): recovers a problem if none is described, or brings the last one up to date.
-   Adds the Jacobians that it evaluated to *linearizations. */
-PetscErrorCode ModelUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations);
+PetscErrorCode ModelInvestigate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations, PetscBool *improved);
 /* Moves the fixed cells of x to their values, given F = F(x). Coarse levels cannot, and would take x there for boundary data. */
 PetscErrorCode ModelSettleFixedCells(Model model, Vec x, Vec F, PetscBool *moved);
 /* As ProblemLinearize(), with the rows scaled as the program's are. The model keeps the matrix. */

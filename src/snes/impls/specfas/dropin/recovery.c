@@ -194,7 +194,6 @@ PetscErrorCode RecoveryUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *li
     model->recovery->numResiduals = probe.numResiduals;
     model->recovery->numJacobians = probe.numJacobians;
   }
-  model->jacobianIsCurrent = probe.jacobianIsAtStart;
   *linearizations += probe.numJacobians;
   PetscCall(EventEnd(EVENT_RECOVER));
   PetscFunctionReturn(PETSC_SUCCESS);

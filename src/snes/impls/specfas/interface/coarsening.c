@@ -52,6 +52,7 @@ PetscErrorCode SNESSpecFASSetVariant(SNES snes, SNESSpecFASVariant variant)
   PetscCall(SolverCheckChoice(solver, "variant", (int)variant, SNES_SPECFAS_PAPER));
   if (variant != solver->settings.variant) SolverMarkStale(solver, STALE_AGGREGATES);
   solver->settings.variant = variant;
+  snes->usesksp            = (PetscBool)(variant == SNES_SPECFAS_TUNED);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -134,8 +135,9 @@ PetscErrorCode SNESSpecFASGetLevels(SNES snes, PetscInt *levels)
 
   PetscFunctionBegin;
   PetscCall(SNESGetSolver(snes, &solver));
-  *levels = solver->numLevels && solver->stale < STALE_SPACES ? solver->numLevels
-                                                              : (solver->settings.levels ? solver->settings.levels : PETSC_DECIDE);
+  *levels = 0;
+  if (solver->variant && solver->stale < STALE_SPACES) PetscCall(solver->variant->peekLevels(solver, levels));
+  if (!*levels) *levels = solver->settings.levels ? solver->settings.levels : PETSC_DECIDE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

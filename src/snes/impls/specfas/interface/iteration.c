@@ -285,7 +285,7 @@ PetscErrorCode SNESSpecFASGetMaxBacktracks(SNES snes, PetscInt *backtracks)
 
   PetscFunctionBegin;
   PetscCall(SNESGetSolver(snes, &solver));
-  *backtracks = SolverMaxBacktracks(solver);
+  *backtracks = SettingsMaxBacktracks(&solver->settings);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -320,8 +320,8 @@ PetscErrorCode SNESSpecFASSetMonitor(SNES snes, PetscViewer viewer)
                ((PetscObject)viewer)->type_name);
     PetscCall(PetscObjectReference((PetscObject)viewer));
   }
-  PetscCall(PetscViewerDestroy(&solver->monitor));
-  solver->monitor = viewer;
+  PetscCall(PetscViewerDestroy(&solver->settings.monitor));
+  solver->settings.monitor = viewer;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -346,6 +346,63 @@ PetscErrorCode SNESSpecFASGetMonitor(SNES snes, PetscViewer *viewer)
 
   PetscFunctionBegin;
   PetscCall(SNESGetSolver(snes, &solver));
-  *viewer = solver->monitor;
+  *viewer = solver->settings.monitor;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*@C
+  SNESSpecFASSetFallbacks - Says what the default variant may try when its steps make no progress
+
+  Logically Collective
+
+  Input Parameters:
++ snes         - the nonlinear solver
+. backtracking - whether it may shorten steps until they lower the residual
+- pseudoTime   - whether it may add to the Jacobian's diagonal, as a time step would
+
+  Options Database Keys:
++ -snes_specfas_backtracking <true,false> - the first fallback
+- -snes_specfas_pseudo_time <true,false>  - the second
+
+  Level: advanced
+
+.seealso: `SNESSPECFAS`, `SNESSpecFASGetFallbacks()`, `SNESSpecFASSetMaxBacktracks()`
+@*/
+PetscErrorCode SNESSpecFASSetFallbacks(SNES snes, PetscBool backtracking, PetscBool pseudoTime)
+{
+  Solver solver = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(SNESQuerySolver(snes, &solver));
+  if (!solver) PetscFunctionReturn(PETSC_SUCCESS);
+  solver->settings.omitsBacktracking = (PetscBool)!backtracking;
+  solver->settings.omitsPseudoTime   = (PetscBool)!pseudoTime;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*@C
+  SNESSpecFASGetFallbacks - Gets what the default variant may try when its steps make no progress
+
+  Not Collective
+
+  Input Parameter:
+. snes - the nonlinear solver
+
+  Output Parameters:
++ backtracking - whether it may shorten steps, or `NULL`
+- pseudoTime   - whether it may take steps in pseudo-time, or `NULL`
+
+  Level: advanced
+
+.seealso: `SNESSPECFAS`, `SNESSpecFASSetFallbacks()`
+@*/
+PetscErrorCode SNESSpecFASGetFallbacks(SNES snes, PetscBool *backtracking, PetscBool *pseudoTime)
+{
+  Solver solver = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(SNESGetSolver(snes, &solver));
+  if (backtracking) *backtracking = (PetscBool)!solver->settings.omitsBacktracking;
+  if (pseudoTime) *pseudoTime = (PetscBool)!solver->settings.omitsPseudoTime;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,6 @@
 /* The options database. */
 #include "solver.h"
+#include "tuned/krylov.h"
 
 const char *const SNESSpecFASVariants[]       = {"tuned", "paper", "SNESSpecFASVariant", "SNES_SPECFAS_", NULL};
 const char *const SNESSpecFASCycles[]         = {"default", "v", "w", "cascadic", "full", "SNESSpecFASCycle", "SNES_SPECFAS_CYCLE_", NULL};
@@ -51,7 +52,7 @@ static PetscErrorCode ReadCoarsening(SNES snes, Settings s, CompatOptionItems Pe
 static PetscErrorCode ReadIteration(SNES snes, Settings s, CompatOptionItems PetscOptionsObject)
 {
   PetscViewer viewer;
-  PetscBool   found;
+  PetscBool   found, backtracking = PETSC_TRUE, pseudoTime = PETSC_TRUE;
 
   PetscFunctionBegin;
   PetscCall(PetscOptionsEnum("-snes_specfas_cycle", "The cycle", "SNESSpecFASSetCycle", SNESSpecFASCycles, (PetscEnum)s.cycle,
@@ -71,6 +72,12 @@ static PetscErrorCode ReadIteration(SNES snes, Settings s, CompatOptionItems Pet
   PetscCall(PetscOptionsInt("-snes_specfas_max_backtracks", "How often a line search may shorten a step", "SNESSpecFASSetMaxBacktracks",
                             s.maxBacktracks, &s.maxBacktracks, NULL));
   PetscCall(SNESSpecFASSetMaxBacktracks(snes, s.maxBacktracks));
+  PetscCall(SNESSpecFASGetFallbacks(snes, &backtracking, &pseudoTime));
+  PetscCall(PetscOptionsBool("-snes_specfas_backtracking", "Fall back on steps that must lower the residual", "SNESSpecFASSetFallbacks",
+                             backtracking, &backtracking, NULL));
+  PetscCall(PetscOptionsBool("-snes_specfas_pseudo_time", "Fall back on steps in pseudo-time", "SNESSpecFASSetFallbacks", pseudoTime,
+                             &pseudoTime, NULL));
+  PetscCall(SNESSpecFASSetFallbacks(snes, backtracking, pseudoTime));
   PetscCall(PetscOptionsViewer("-snes_specfas_monitor", "Show what happens on each level", "SNESSpecFASSetMonitor", &viewer, NULL, &found));
   if (found) PetscCall(SNESSpecFASSetMonitor(snes, viewer));
   if (found) PetscCall(PetscViewerDestroy(&viewer));
@@ -118,6 +125,7 @@ PetscErrorCode SNESSetFromOptions_SpecFAS(SNES snes, CompatOptionItems PetscOpti
   PetscCall(ModelSetFromOptions(solver->model, snes, PetscOptionsObject));
   PetscOptionsHeadEnd();
   PetscCall(ReadEigensolver(solver));
+  if (snes->usesksp) PetscCall(TunedSetKrylovDefaults(solver));
   /* The levels' solvers read their options when they are made. */
   SolverMarkStale(solver, STALE_SMOOTHERS);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -5,11 +5,14 @@ static PetscErrorCode CheckLevel(Solver solver, PetscInt level, PetscInt first)
 {
   const MPI_Comm comm = PetscObjectComm((PetscObject)solver->snes);
 
+  PetscInt count = 0;
+
   PetscFunctionBegin;
-  PetscCheck(solver->numLevels, comm, PETSC_ERR_ARG_WRONGSTATE,
+  if (solver->variant) PetscCall(solver->variant->countLevels(solver, &count));
+  PetscCheck(count, comm, PETSC_ERR_ARG_WRONGSTATE,
              "The levels exist only after SNESSetUp(), or without a described problem after SNESSolve()");
-  PetscCheck(level >= first && level < solver->numLevels, comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "The level must be from %" PetscInt_FMT " to %" PetscInt_FMT ", not %" PetscInt_FMT, first, solver->numLevels - 1, level);
+  PetscCheck(level >= first && level < count, comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "The level must be from %" PetscInt_FMT " to %" PetscInt_FMT ", not %" PetscInt_FMT, first, count - 1, level);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -38,7 +41,7 @@ PetscErrorCode SNESSpecFASUpdateHierarchy(SNES snes)
   if (!solver) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SNESSetUp(snes));
   PetscCall(ModelSetUp(solver->model, snes));
-  PetscCall(HierarchyUpdate(solver));
+  PetscCall(SolverUpdate(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -69,8 +72,7 @@ PetscErrorCode SNESSpecFASGetLevelSolvers(SNES snes, PetscInt level, SNES *smoot
   PetscFunctionBegin;
   PetscCall(SNESGetSolver(snes, &solver));
   PetscCall(CheckLevel(solver, level, 0));
-  if (smoother) *smoother = solver->stages[level].smoother->snes;
-  if (ksp) *ksp = solver->stages[level].smoother->krylov->ksp;
+  PetscCall(solver->variant->getLevelSolvers(solver, level, smoother, ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -129,12 +131,7 @@ PetscErrorCode SNESSpecFASCreateAggregateVec(SNES snes, PetscInt level, Vec *agg
   PetscCall(CheckLevel(solver, level, 1));
   PetscCall(VecDuplicate(snes->vec_func, aggregates));
   PetscCall(VecGetArrayWrite(*aggregates, &values));
-  for (PetscInt c = 0; c < solver->stages[0].level->numModes; c++) {
-    PetscInt cell = c;
-
-    for (PetscInt l = 0; l < level && cell >= 0; l++) cell = solver->stages[l].aggregates->ofCell[cell];
-    values[c] = cell < 0 ? -1 : (PetscReal)(solver->stages[level].level->graph->firstGlobalCell + cell);
-  }
+  PetscCall(solver->variant->getAggregates(solver, level, values));
   PetscCall(VecRestoreArrayWrite(*aggregates, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

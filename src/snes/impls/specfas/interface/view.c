@@ -1,122 +1,23 @@
 /* SNESView(). */
 #include "solver.h"
 
-typedef enum { CELLS, FACES, PRESSURES, FLUXES, ENTRIES, RANKS, NUM_SIZES } Size;
-
-/* ENTRIES counts those of the cells' matrices M. */
-static PetscErrorCode MeasureLevel(Level level, MPI_Comm comm, PetscInt64 sizes[NUM_SIZES])
-{
-  const Graph graph = level->graph;
-
-  PetscFunctionBegin;
-  sizes[CELLS]     = graph->numCells;
-  sizes[FACES]     = graph->numOwnedFaces;
-  sizes[PRESSURES] = level->numModes;
-  sizes[FLUXES]    = level->numOwned - level->numModes;
-  sizes[ENTRIES]   = level->depth ? (PetscInt64)level->massStart[graph->numCells] : graph->cellStart[graph->numCells];
-  sizes[RANKS]     = graph->numCells > 0;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sizes, NUM_SIZES, MPIU_INT64, MPI_SUM, comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ViewSettings(Solver solver, PetscViewer viewer)
-{
-  const Settings *s = &solver->settings;
-
-  PetscFunctionBegin;
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  variant %s, cycle %s, linearization %s\n", SNESSpecFASVariants[s->variant],
-                                   SNESSpecFASCycles[SolverCycle(solver)], SNESSpecFASLinearizations[s->linearization]));
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  linear solver: %s on the finest level, %s on the others\n",
-                                   SNESSpecFASLinearSolvers[s->fineSolver], SNESSpecFASLinearSolvers[s->coarseSolver]));
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  line search: at most %" PetscInt_FMT " backtracks\n", SolverMaxBacktracks(solver)));
-  if (s->maxKappaChange > 0)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  a step changes kappa by a factor of %g at most\n", (double)s->maxKappaChange));
-  if (s->reuseAggregates) PetscCall(PetscViewerASCIIPrintf(viewer, "  a new K0 keeps the aggregates\n"));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ViewCoarsening(Solver solver, PetscInt l, PetscViewer viewer)
-{
-  const CoarsenOptions options = SolverCoarsenOptions(solver, l - 1);
-
-  PetscFunctionBegin;
-  PetscCall(PetscViewerASCIIPrintf(viewer,
-                                   "    coarsening factor %" PetscInt_FMT ", up to %" PetscInt_FMT " pressure and %" PetscInt_FMT
-                                   " flux modes, %" PetscInt_FMT " eigensolves\n",
-                                   SolverFactor(solver, l - 1), options.pressureModes, options.fluxModes,
-                                   solver->stages[l].numEigensolves));
-  if (options.threshold > 0)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "    eigenvalue threshold %g, on %s\n", (double)options.threshold,
-                                     options.share < 1 ? "suspect aggregates" : "every aggregate"));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ViewSizes(Solver solver, PetscViewer viewer)
-{
-  PetscInt64 sizes[NUM_SIZES] = {0};
-  PetscReal  unknowns[2] = {0, 0}, entries[2] = {0, 0}; /* on the finest level, and on all */
-
-  PetscFunctionBegin;
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  levels=%" PetscInt_FMT ", built %" PetscInt_FMT " time%s\n", solver->numLevels,
-                                   solver->numBuilds, solver->numBuilds == 1 ? "" : "s"));
-  if (solver->numLevels < PetscMax(solver->settings.levels, solver->settings.levels ? 0 : 2))
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  there are no more because no cells were left to group\n"));
-  for (PetscInt l = 0; l < solver->numLevels; l++) {
-    PetscCall(MeasureLevel(solver->stages[l].level, PetscObjectComm((PetscObject)solver->snes), sizes));
-    PetscCall(PetscViewerASCIIPrintf(viewer,
-                                     "  level %" PetscInt_FMT ": %" PetscInt64_FMT " cells, %" PetscInt64_FMT " faces, %" PetscInt64_FMT
-                                     " pressure and %" PetscInt64_FMT " flux unknowns, on %" PetscInt64_FMT " ranks\n",
-                                     l, sizes[CELLS], sizes[FACES], sizes[PRESSURES], sizes[FLUXES], sizes[RANKS]));
-    if (l) PetscCall(ViewCoarsening(solver, l, viewer));
-    for (int all = l > 0; all < 2; all++) {
-      unknowns[all] += (PetscReal)(sizes[PRESSURES] + sizes[FLUXES]);
-      entries[all] += (PetscReal)sizes[ENTRIES];
-    }
-  }
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  complexity: grid %.3f, operator %.3f\n", (double)(unknowns[1] / PetscMax(unknowns[0], 1)),
-                                   (double)(entries[1] / PetscMax(entries[0], 1))));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Every rank has an eigensolver of its own; the first one's stands for all. */
-static PetscErrorCode ViewEigensolver(Solver solver, PetscViewer viewer)
-{
-  PetscViewer own;
-  PetscMPIInt rank;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_rank(PetscObjectComm((PetscObject)viewer), &rank));
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  Eigensolver, for the inverse Laplacian of each extended aggregate:\n"));
-  PetscCall(PetscViewerASCIIPushTab(viewer));
-  PetscCall(PetscViewerGetSubViewer(viewer, PETSC_COMM_SELF, &own));
-  if (!rank) EigensolverCall(EPSView(solver->eps, own));
-  PetscCall(PetscViewerRestoreSubViewer(viewer, PETSC_COMM_SELF, &own));
-  PetscCall(PetscViewerFlush(viewer));
-  PetscCall(PetscViewerASCIIPopTab(viewer));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode SNESView_SpecFAS(SNES snes, PetscViewer viewer)
 {
-  const Solver solver = (Solver)snes->data;
-  PetscBool    isAscii;
+  const Solver    solver = (Solver)snes->data;
+  const Settings *s      = &solver->settings;
+  PetscBool       isAscii;
 
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &isAscii));
   if (!isAscii) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ViewSettings(solver, viewer));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  variant %s, cycle %s, linearization %s\n", SNESSpecFASVariants[s->variant],
+                                   SNESSpecFASCycles[SolverCycle(solver)], SNESSpecFASLinearizations[s->linearization]));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  line search: at most %" PetscInt_FMT " backtracks\n", SettingsMaxBacktracks(s)));
+  if (s->maxKappaChange > 0)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  a step changes kappa by a factor of %g at most\n", (double)s->maxKappaChange));
+  if (s->reuseAggregates) PetscCall(PetscViewerASCIIPrintf(viewer, "  a new K0 keeps the aggregates\n"));
   PetscCall(ModelView(solver->model, viewer));
-  /* The problem may have changed since the levels were built, and the finest one refers to it. */
-  if (snes->setupcalled) PetscCall(HierarchyUpdate(solver));
-  if (!solver->numLevels) PetscFunctionReturn(PetscViewerASCIIPrintf(viewer, "  the levels are not built yet\n"));
-  PetscCall(ViewSizes(solver, viewer));
-  if (solver->numLevels > 1) PetscCall(ViewEigensolver(solver, viewer));
-  for (PetscInt l = 0; l < solver->numLevels; l++) {
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  Solver of level %" PetscInt_FMT " (options -%sspecfas_levels_%" PetscInt_FMT "_...):\n", l,
-                                     ((PetscObject)snes)->prefix ? ((PetscObject)snes)->prefix : "", l));
-    PetscCall(PetscViewerASCIIPushTab(viewer));
-    PetscCall(SNESView(solver->stages[l].smoother->snes, viewer));
-    PetscCall(PetscViewerASCIIPopTab(viewer));
-  }
+  if (solver->variant) PetscCall(solver->variant->view(solver, viewer));
+  else PetscCall(PetscViewerASCIIPrintf(viewer, "  the levels are not built yet\n"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

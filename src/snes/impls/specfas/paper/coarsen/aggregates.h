@@ -12,8 +12,8 @@ struct _n_Aggregates {
   PetscInt *halfStart, *halves; /* by coarse face: the fine half faces on its side 0, in the same order on both ranks */
 };
 
-/* About factor cells to an aggregate. METIS sees clusters of clusterSize cells. */
-PetscErrorCode AggregatesCreate(Level level, PetscInt factor, PetscInt clusterSize, Aggregates *aggregates);
+/* About factor cells to an aggregate.  */
+PetscErrorCode AggregatesCreate(Level level, PetscInt factor, Aggregates *aggregates);
 /* Builds graph, halfStart and halves, and the ghosts' part of ofCell. */
 PetscErrorCode AggregatesBuildFaces(Aggregates aggregates, Graph fine);
 PetscErrorCode AggregatesDestroy(Aggregates *aggregates);

@@ -18,7 +18,7 @@ static PetscErrorCode SpacesCreate(Level fine, Aggregates aggregates, const Coar
 
     for (PetscInt k = aggregates->halfStart[F]; k < aggregates->halfStart[F + 1]; k++)
       spaces->length[F] += LevelNumFaceModes(fine, aggregates->halves[k] / 2);
-    if (options->exactTraces) numVectors += spaces->length[F];
+    numVectors += spaces->length[F];
     total += 1 + numVectors * spaces->length[F];
     PetscCall(PetscIntCast(total, &spaces->recordStart[F + 1]));
   }
@@ -48,8 +48,7 @@ FaceRecord SpacesGetRecord(const Spaces *spaces, PetscInt F)
   const PetscInt length = spaces->length[F];
   PetscReal     *record = spaces->records + spaces->recordStart[F];
 
-  return (FaceRecord){length, record, record + 1,
-                      spaces->options->exactTraces ? spaces->records + spaces->recordStart[F + 1] - length * length : NULL};
+  return (FaceRecord){length, record, record + 1, spaces->records + spaces->recordStart[F + 1] - length * length};
 }
 
 PetscErrorCode SpacesGetSurface(Spaces *spaces, PetscInt a, Ports *ports)

@@ -7,9 +7,6 @@
 typedef struct {
   PetscInt  pressureModes, fluxModes; /* the most for an aggregate and for a coarse face, the first included */
   PetscReal threshold;                /* if positive, keep only eigenvalues below this times the aggregate's mean diagonal */
-  PetscReal share;                    /* if below 1, solve eigenproblems only on suspect aggregates, and on this share at most */
-  PetscBool exactTraces;              /* PV traces from the local problem, rather than in proportion to the conductances */
-  PetscBool keepInterior;             /* store P_sigma inside the aggregates */
 } CoarsenOptions;
 
 /* Adds this rank's eigenproblems to *eigensolves. */

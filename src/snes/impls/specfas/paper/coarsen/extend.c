@@ -14,12 +14,11 @@ static PetscErrorCode AllocateBlocks(const Spaces *spaces, Transfer transfer)
 {
   const Aggregates aggregates = spaces->aggregates;
   const Graph      graph      = spaces->fine->graph;
-  const PetscBool  interior   = spaces->options->keepInterior;
 
   PetscFunctionBegin;
   PetscCall(BlocksCreate(aggregates->count, &transfer->pressure));
   PetscCall(BlocksCreate(aggregates->count, &transfer->potential));
-  PetscCall(BlocksCreate(interior ? aggregates->count : 0, &transfer->interior));
+  PetscCall(BlocksCreate(aggregates->count, &transfer->interior));
   for (PetscInt a = 0; a < aggregates->count; a++) {
     const Cell *cell     = LevelGetCell(transfer->coarse, a);
     PetscInt    numModes = 0, numInterior = 0;
@@ -29,13 +28,13 @@ static PetscErrorCode AllocateBlocks(const Spaces *spaces, Transfer transfer)
 
       numModes += LevelNumModes(spaces->fine, c);
       numInterior += LevelNumModes(spaces->fine, c) - 1;
-      for (PetscInt k = graph->cellStart[c]; interior && k < graph->cellStart[c + 1]; k++) {
+      for (PetscInt k = graph->cellStart[c]; k < graph->cellStart[c + 1]; k++) {
         if (IsInterior(spaces, a, graph->cellHalves[k])) numInterior += LevelNumFaceModes(spaces->fine, graph->cellHalves[k] / 2);
       }
     }
     BlocksSetShape(&transfer->pressure, a, numModes, cell->numModes);
     BlocksSetShape(&transfer->potential, a, numModes, cell->numFluxes);
-    if (interior) BlocksSetShape(&transfer->interior, a, numInterior, cell->numFluxes);
+    BlocksSetShape(&transfer->interior, a, numInterior, cell->numFluxes);
   }
   PetscCall(BlocksAllocate(&transfer->pressure));
   PetscCall(BlocksAllocate(&transfer->potential));
@@ -76,23 +75,6 @@ static void FillOutflow(const Spaces *spaces, const Cell *cell, PetscReal outflo
         outflow[(firstRow + i) * cell->numFluxes + j] = HalfSign(half) * record.vectors[v * record.length + i];
     }
     firstRow += record.length;
-  }
-}
-
-/* Summing by parts, u_j^T M u_k = source_j . pressure_k - outflow_j . portPressure_k, so the fluxes inside are not needed. */
-static void FormMass(const Cell *cell, Block modes, Block potential, Ports ports, const PetscReal outflow[], const PetscReal portPressure[],
-                     PetscReal mass[])
-{
-  const PetscInt n = cell->numFluxes;
-
-  for (PetscInt i = 0; i < ports.numRows; i++) {
-    for (PetscInt j = 0; j < cell->numFaceFluxes; j++) {
-      if (outflow[i * n + j] != 0) DenseAxpy(n, -outflow[i * n + j], portPressure + i * n, mass + j * n);
-    }
-  }
-  for (PetscInt j = cell->numFaceFluxes; j < n; j++) {
-    for (PetscInt i = 0; i < modes.numRows; i++)
-      DenseAxpy(n, modes.values[i * modes.numColumns + cell->mode[j]], potential.values + i * n, mass + j * n);
   }
 }
 
@@ -139,8 +121,7 @@ static PetscErrorCode ExtendAggregate(Spaces *spaces, Transfer transfer, PetscIn
     for (PetscInt i = 0; i < modes.numRows; i++) potential.values[i * n + j] = modes.values[i * modes.numColumns + cell->mode[j]];
   }
   PetscCall(PatchSolve(spaces->patch, n, ports, outflow, potential.values, portPressure));
-  if (spaces->options->keepInterior) PetscCall(SpacesKeepInterior(spaces, transfer, a, ports, outflow, mass));
-  else FormMass(cell, modes, potential, ports, outflow, portPressure, mass);
+  PetscCall(SpacesKeepInterior(spaces, transfer, a, ports, outflow, mass));
   PetscCall(DenseMakeDefinite(n, mass, &spaces->work));
 
   central                   = CentralCell(spaces->patch, potential);

@@ -4,18 +4,15 @@
 
 /* An eigenvector has unit length on the extended aggregate; less than this of it inside the aggregate is noise. */
 static const PetscReal independence = 1e-6;
-/* An aggregate is suspect if the bound on its least eigenvalue is within this factor of the threshold. */
-static const PetscReal suspicion = 10;
 
-/* The mean and least diagonal entries of D diag(M)^-1 D^T on aggregate a. A single cell is a trial vector, so the least is about
-   an upper bound on the least eigenvalue that is not zero. */
-static void MeasureDiagonal(const Spaces *spaces, PetscInt a, PetscReal *mean, PetscReal *least)
+/* The mean diagonal entry of D diag(M)^-1 D^T on aggregate a. */
+static PetscReal MeanDiagonal(const Spaces *spaces, PetscInt a)
 {
   const Aggregates aggregates = spaces->aggregates;
   const Level      fine       = spaces->fine;
 
-  *mean  = 0;
-  *least = PETSC_MAX_REAL;
+  PetscReal mean = 0;
+
   for (PetscInt i = aggregates->cellStart[a]; i < aggregates->cellStart[a + 1]; i++) {
     const PetscInt c     = aggregates->cells[i];
     PetscReal      entry = 0;
@@ -23,35 +20,9 @@ static void MeasureDiagonal(const Spaces *spaces, PetscInt a, PetscReal *mean, P
     for (PetscInt k = fine->graph->cellStart[c]; k < fine->graph->cellStart[c + 1]; k++)
       entry += 1 / LevelResistance(fine, fine->graph->cellHalves[k] / 2);
     entry /= PetscSqr(LevelOne(fine, c));
-    *mean += entry / (PetscReal)(aggregates->cellStart[a + 1] - aggregates->cellStart[a]);
-    *least = PetscMin(*least, entry);
+    mean += entry / (PetscReal)(aggregates->cellStart[a + 1] - aggregates->cellStart[a]);
   }
-}
-
-/* Puts the *count aggregates that get an eigensolve first in chosen[]. */
-static PetscErrorCode ChooseAggregates(const Spaces *spaces, PetscReal meanDiagonal[], PetscInt chosen[], PetscInt *count)
-{
-  const CoarsenOptions *options = spaces->options;
-  const PetscInt        n       = spaces->aggregates->count;
-  PetscReal            *bound;
-
-  PetscFunctionBegin;
-  PetscCall(PetscMalloc1(n, &bound));
-  *count = 0;
-  for (PetscInt a = 0; a < n; a++) {
-    PetscReal least = 0;
-
-    MeasureDiagonal(spaces, a, &meanDiagonal[a], &least);
-    if (options->share < 1 && least > suspicion * options->threshold * meanDiagonal[a]) continue;
-    bound[*count]      = least / meanDiagonal[a];
-    chosen[(*count)++] = a;
-  }
-  if (options->share < 1 && *count > 0) {
-    PetscCall(PetscSortRealWithArrayInt(*count, bound, chosen));
-    *count = PetscMin(*count, (PetscInt)PetscCeilReal(options->share * (PetscReal)n));
-  }
-  PetscCall(PetscFree(bound));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return mean;
 }
 
 static PetscErrorCode MatMult_Extended(Mat inverse, Vec x, Vec y)
@@ -177,24 +148,20 @@ static PetscErrorCode EnrichAggregate(Extended *extended, PetscInt a, EPS eps, P
 
 PetscErrorCode SpacesFindModes(Spaces *spaces, EPS eps, PetscInt *eigensolves)
 {
-  Extended   extended = {0};
-  PetscReal *meanDiagonal;
-  PetscInt  *chosen, count = 0, basisSize = 0;
+  Extended extended  = {0};
+  PetscInt basisSize = 0;
 
   PetscFunctionBegin;
   if (!spaces->numVectors) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(EventBegin(EVENT_EIGENSOLVE));
   PetscCall(EPSGetDimensions(eps, NULL, &basisSize, NULL));
   PetscCall(ExtendedCreate(spaces, &extended));
-  PetscCall(PetscMalloc2(spaces->aggregates->count, &meanDiagonal, spaces->aggregates->count, &chosen));
-  PetscCall(ChooseAggregates(spaces, meanDiagonal, chosen, &count));
-  for (PetscInt i = 0; i < count; i++) {
-    PetscCall(ExtendedFactor(&extended, chosen[i], meanDiagonal[chosen[i]]));
+  for (PetscInt i = 0; i < spaces->aggregates->count; i++) {
+    PetscCall(ExtendedFactor(&extended, i, MeanDiagonal(spaces, i)));
     if (extended.size < 2) continue;
-    PetscCall(EnrichAggregate(&extended, chosen[i], eps, basisSize));
+    PetscCall(EnrichAggregate(&extended, i, eps, basisSize));
     ++*eigensolves;
   }
-  PetscCall(PetscFree2(meanDiagonal, chosen));
   PetscCall(ExtendedDestroy(&extended));
   PetscCall(EPSSetDimensions(eps, spaces->numVectors, basisSize > 0 ? basisSize : PETSC_DETERMINE, PETSC_DETERMINE));
   PetscCall(EventEnd(EVENT_EIGENSOLVE));

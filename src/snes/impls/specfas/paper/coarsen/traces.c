@@ -88,7 +88,7 @@ PetscErrorCode SpacesFindTraces(Spaces *spaces)
 
   PetscFunctionBegin;
   PetscCall(EventBegin(EVENT_TRACES));
-  for (PetscInt a = 0; spaces->options->exactTraces && a < graph->numCells; a++) PetscCall(AddEnergies(spaces, a));
+  for (PetscInt a = 0; a < graph->numCells; a++) PetscCall(AddEnergies(spaces, a));
   PetscCall(GraphCreateFaceSF(graph, spaces->recordStart, &sf));
   PetscCall(FaceSFSumReals(sf, spaces->records));
   for (PetscInt F = 0; F < graph->numOwnedFaces; F++) PetscCall(FindTraces(spaces, F));

@@ -11,7 +11,7 @@ struct _n_Transfer {
   Blocks     pressure;   /* P_p, by aggregate; Q_p is its transpose */
   Blocks     trace;      /* P_sigma on the coarse faces, by coarse face */
   Blocks     dual;       /* likewise, the transpose of Q_sigma */
-  Blocks     interior;   /* P_sigma inside each aggregate; empty if the fine level never takes fluxes */
+  Blocks     interior;   /* P_sigma inside each aggregate */
   Blocks     potential;  /* U, by aggregate: the pressures of mean zero that drive those fluxes where kappa = 1 */
 };
 

@@ -1,7 +1,7 @@
 /* Moving between levels, and the cycles made of those moves. Levels are named by their depth. */
 #pragma once
 
-#include "solver.h"
+#include "paper/variant/paper.h"
 
 /* Gives the coarse levels the problem's data. extra, if not NULL, adds to its load. */
 PetscErrorCode CycleRestrictData(Solver solver, Vec extra);
@@ -19,12 +19,6 @@ PetscErrorCode CycleSmooth(Solver solver, PetscInt l);
 /* Descends, runs one cycle on the level below (two in a W-cycle) and ascends. */
 PetscErrorCode CycleCorrect(Solver solver, PetscInt l);
 /* Solves from the coarsest level upward, and leaves the interpolated result on the finest if it is of any use. */
-PetscErrorCode CycleStart(Solver solver, PetscBool *started);
+PetscErrorCode CycleStart(Solver solver);
 
 PetscErrorCode CycleMonitor(Solver solver, PetscInt l, const char event[]);
-
-/* The outer iteration of each variant. F = F(x) is in the SNES's vectors, before and after. */
-PetscErrorCode SolvePaper(Solver solver);
-PetscErrorCode SolveTuned(Solver solver);
-/* Records an iteration of the outer SNES, and runs its convergence test and its monitors. */
-PetscErrorCode SolverFinishIteration(Solver solver, PetscInt iteration, PetscReal stepNorm, PetscReal norm);

@@ -27,23 +27,6 @@ static void AddCellFormSlopes(Mixed mixed, PetscInt c, CellJacobian *J)
   }
 }
 
-static void AddFaceFormSlopes(Mixed mixed, PetscInt c, CellJacobian *J)
-{
-  const MixedState *state = &mixed->linear;
-  const Cell       *cell  = J->cell;
-
-  J->scale = 1;
-  for (PetscInt i = 0; i < cell->numFluxes; i++) {
-    const PetscReal product = i < cell->numFaceFluxes
-                                  ? HalfSlope(state, cell->half[i]) * state->drive[cell->index[i] - mixed->level->firstFaceFlux]
-                                  : -state->slope[c] * state->x[cell->firstMode + cell->mode[i]];
-
-    J->E[i * cell->numModes + cell->mode[i]] *= MixedKappaIn(FORM_FACE, mixed, state, c, cell, i);
-    for (PetscInt k = 0; k < cell->numModes; k++)
-      J->E[i * cell->numModes + k] += mixed->newtonWeight * product * Average(mixed->level, cell, k);
-  }
-}
-
 /* The upwind form's mean pressure is the first mode alone. */
 static void AddUpwindSlopes(Mixed mixed, PetscInt c, CellJacobian *J)
 {
@@ -69,7 +52,7 @@ const CellJacobian *MixedGetCellJacobian(Mixed mixed, PetscInt c)
 
   for (PetscInt i = 0; i < cell->numFluxes; i++) {
     for (PetscInt k = 0; k < m; k++) J->E[i * m + k] = k == cell->mode[i] ? -cell->divergence[i] : 0;
-    J->conductance[i] = MixedKappaIn(FORM_UPWIND, mixed, &mixed->linear, c, cell, i);
+    J->conductance[i] = MixedKappa(mixed, &mixed->linear, c, cell, i);
     J->across[i]      = 0;
   }
   for (PetscInt k = 0; k < m * m; k++) J->S[k] = 0;
@@ -80,7 +63,6 @@ const CellJacobian *MixedGetCellJacobian(Mixed mixed, PetscInt c)
   /* Nothing determines the pressure of an inactive cell. */
   if (!cell->numFaceFluxes && J->S[0] == 0) J->S[0] = 1;
   if (mixed->form == FORM_CELL) AddCellFormSlopes(mixed, c, J);
-  else if (mixed->form == FORM_FACE) AddFaceFormSlopes(mixed, c, J);
   else AddUpwindSlopes(mixed, c, J);
   return J;
 }

@@ -1,16 +1,14 @@
 /* The residual of the mixed equations. */
-#include "algebra/scalar.h"
 #include "paper/level/mixed.h"
 
 static PetscErrorCode MixedStateCreate(Mixed mixed, MixedState *state)
 {
   const Graph    graph    = mixed->level->graph;
   const PetscInt numCells = graph->numCells + graph->numGhosts, numFaces = mixed->form == FORM_CELL ? 0 : graph->numFaces;
-  const PetscInt numDrives = mixed->form == FORM_FACE ? LevelFaceStart(mixed->level, numFaces) + 1 : 0;
 
   PetscFunctionBegin;
-  PetscCall(PetscCalloc7(mixed->level->numLocal + 1, &state->x, numCells, &state->kappa, numCells, &state->slope, graph->numCells,
-                         &state->term, graph->numCells, &state->termSlope, numFaces, &state->faces, numDrives, &state->drive));
+  PetscCall(PetscCalloc6(mixed->level->numLocal + 1, &state->x, numCells, &state->kappa, numCells, &state->slope, graph->numCells,
+                         &state->term, graph->numCells, &state->termSlope, numFaces, &state->faces));
 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -46,7 +44,7 @@ PetscErrorCode MixedDestroy(Mixed *mixed)
   for (int i = 0; i < 2; i++) {
     MixedState *state = i ? &m->linear : &m->state;
 
-    PetscCall(PetscFree7(state->x, state->kappa, state->slope, state->term, state->termSlope, state->faces, state->drive));
+    PetscCall(PetscFree6(state->x, state->kappa, state->slope, state->term, state->termSlope, state->faces));
   }
   PetscCall(PetscFree7(m->in, m->out, m->means, m->jacobian.E, m->jacobian.S, m->jacobian.conductance, m->jacobian.across));
   PetscCall(PetscSFDestroy(&m->tripleSF));
@@ -54,66 +52,23 @@ PetscErrorCode MixedDestroy(Mixed *mixed)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The mean of a law between two heads, taken as exponential on each of a few pieces, and its slopes by those heads. */
-static PetscErrorCode MeanKappa(SpecFASProblem problem, PetscInt cell, const PetscReal head[2], FaceKappa *face)
-{
-  enum { PIECES = 4 };
-  const PetscReal rise = head[1] - head[0];
-  PetscReal       kappa[PIECES + 1], slope[PIECES + 1];
-
-  PetscFunctionBegin;
-  face->kappa = 0;
-  for (int i = 0; i <= PIECES; i++) PetscCall(ProblemEvaluateKappa(problem, cell, head[0] + rise * i / PIECES, &kappa[i], &slope[i]));
-  for (int i = 0; i < PIECES; i++) face->kappa += LogarithmicMean(kappa[i], kappa[i + 1]) / PIECES;
-  if (PetscAbsReal(kappa[PIECES] - kappa[0]) <= 1e-4 * face->kappa) face->slope[0] = face->slope[1] = slope[PIECES / 2] / 2;
-  else {
-    face->slope[0] = (face->kappa - kappa[0]) / rise;
-    face->slope[1] = (kappa[PIECES] - face->kappa) / rise;
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The face follows the law of its side 0. mixed->means holds the heads. */
+/* The face follows the law of its side 0.  */
 static PetscErrorCode EvaluateFace(Mixed mixed, PetscInt f, MixedState *state)
 {
   const Level     level = mixed->level;
   const PetscInt *cells = level->graph->halfCell + 2 * f, representative = LevelRepresentative(level, cells[0]);
   const PetscBool isBoundary = (PetscBool)(cells[1] == GRAPH_OUTSIDE);
-  const PetscReal head[2]    = {mixed->means[cells[0]], isBoundary ? LevelBoundaryHead(level, f) : mixed->means[cells[1]]};
   FaceKappa      *face       = &state->faces[f];
 
-  PetscFunctionBegin;
-  if (mixed->form == FORM_FACE) PetscCall(MeanKappa(level->problem, representative, head, face));
-  else {
-    const PetscReal flux     = state->x[level->firstFaceFlux + LevelFaceStart(level, f)];
-    PetscReal       kappa[2] = {state->kappa[cells[0]], isBoundary ? 0 : state->kappa[cells[1]]};
-    int             side;
-
-    if (isBoundary) PetscCall(ProblemEvaluateKappa(level->problem, representative, head[1], &kappa[1], NULL));
-    side  = flux < 0 || (flux == 0 && kappa[1] > kappa[0]); /* where nothing flows yet, the wetter side */
-    *face = (FaceKappa){.kappa = kappa[side]};
-    if (!isBoundary || !side) face->slope[side] = state->slope[cells[side]];
-  }
-  if (face->kappa == 0) face->kappa = mixed->kappaFloor;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode EvaluateDrive(Level level, MixedState *state)
-{
-  const Graph    graph = level->graph;
-  const PetscInt first = LevelFaceStart(level, graph->firstBoundaryFace);
+  const PetscReal flux     = state->x[level->firstFaceFlux + LevelFaceStart(level, f)];
+  PetscReal       kappa[2] = {state->kappa[cells[0]], isBoundary ? 0 : state->kappa[cells[1]]};
+  int             side;
 
   PetscFunctionBegin;
-  PetscCall(PetscArrayzero(state->drive, LevelFaceStart(level, graph->numFaces)));
-  PetscCall(PetscArraycpy(state->drive + first, level->boundaryPressure, LevelFaceStart(level, graph->numOwnedFaces) - first));
-  for (PetscInt c = 0; c < graph->numCells; c++) {
-    for (PetscInt k = graph->cellStart[c]; k < graph->cellStart[c + 1]; k++) {
-      state->drive[LevelFaceStart(level, graph->cellHalves[k] / 2)] -=
-          HalfSign(graph->cellHalves[k]) * state->x[LevelModeStart(level, c)] / LevelOne(level, c);
-    }
-  }
-  PetscCall(FaceSFSumReals(level->fluxSF, state->drive));
-  PetscCall(FaceSFShareReals(level->fluxSF, state->drive));
+  if (isBoundary) PetscCall(ProblemEvaluateKappa(level->problem, representative, LevelBoundaryHead(level, f), &kappa[1], NULL));
+  side  = flux < 0 || (flux == 0 && kappa[1] > kappa[0]); /* where nothing flows yet, the wetter side */
+  *face = (FaceKappa){.kappa = kappa[side]};
+  if (!isBoundary || !side) face->slope[side] = state->slope[cells[side]];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -128,17 +83,13 @@ PetscErrorCode MixedEvaluate(Mixed mixed, Vec x, MixedState *state)
 
     PetscCall(ProblemEvaluateKappa(level->problem, LevelRepresentative(level, c), mean - level->elevation[c], &state->kappa[c],
                                    &state->slope[c]));
-    if (state->kappa[c] == 0) state->kappa[c] = mixed->kappaFloor;
-    mixed->means[c] = mean - level->elevation[c];
     if (mixed->hasTerm) PetscCall(LevelEvaluateTerm(level, c, mean, &state->term[c], &state->termSlope[c]));
   }
   if (mixed->form == FORM_CELL) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(GraphUpdateGhostReals(level->graph, state->kappa));
   PetscCall(GraphUpdateGhostReals(level->graph, state->slope));
-  PetscCall(GraphUpdateGhostReals(level->graph, mixed->means));
   for (PetscInt f = 0; f < level->graph->numOwnedFaces; f++) PetscCall(EvaluateFace(mixed, f, state));
   PetscCall(FaceSFShareReals(mixed->tripleSF, (PetscReal *)state->faces));
-  if (mixed->form == FORM_FACE) PetscCall(EvaluateDrive(level, state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -154,8 +105,8 @@ static void AddCellResidual(Mixed mixed, PetscInt c, PetscReal r[])
     PetscReal      product = 0;
 
     for (PetscInt j = 0; j < cell->numFluxes; j++) product += cell->mass[i * cell->numFluxes + j] * x[cell->index[j]];
-    r[cell->index[i]] += scale * product - MixedKappaIn(FORM_FACE, mixed, state, c, cell, i) * cell->divergence[i] * x[mode];
-    r[mode] += cell->divergence[i] * MixedKappaIn(FORM_UPWIND, mixed, state, c, cell, i) * x[cell->index[i]];
+    r[cell->index[i]] += scale * product - cell->divergence[i] * x[mode];
+    r[mode] += cell->divergence[i] * MixedKappa(mixed, state, c, cell, i) * x[cell->index[i]];
   }
   for (PetscInt k = cell->firstMode; k < cell->firstMode + cell->numModes; k++) r[k] -= level->load[k];
   if (!mixed->hasTerm) return;
@@ -174,10 +125,8 @@ PetscErrorCode MixedResidual(Mixed mixed, Vec x, Vec r)
   PetscCall(PetscArrayzero(mixed->out, level->numLocal));
   for (PetscInt c = 0; c < level->graph->numCells; c++) AddCellResidual(mixed, c, mixed->out);
   for (PetscInt f = level->graph->firstBoundaryFace; f < level->graph->numOwnedFaces; f++) {
-    const PetscReal kappa = mixed->form == FORM_FACE ? mixed->state.faces[f].kappa : 1;
-
     for (PetscInt j = LevelFaceStart(level, f); j < LevelFaceStart(level, f + 1); j++)
-      mixed->out[level->firstFaceFlux + j] += kappa * level->boundaryPressure[j - first];
+      mixed->out[level->firstFaceFlux + j] += level->boundaryPressure[j - first];
   }
   PetscCall(LevelSumToVec(level, mixed->out, r));
   PetscCall(EventEnd(EVENT_RESIDUAL));

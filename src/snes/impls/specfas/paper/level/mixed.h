@@ -2,17 +2,15 @@
    The forms differ in where they put kappa; K is diagonal, with one kappa for each face.
 
      cell     sum over cells of M_c u / kappa_c - D^T p + g = 0     D u + s - f = 0
-     face     M u + K (g - D^T p) = 0                               D u + s - f = 0
      upwind   M u - D^T p + g = 0                                   D K u + s - f = 0
 
    The cell form is the paper's. Its averages are harmonic, which chokes the flow into a dry cell, so on large cells it has
-   spurious solutions. In the face form K is the mean of kappa between two cells' pressures, so without gravity the equations are
-   linear in Kirchhoff's variable. In the upwind form K is the upstream cell's kappa, so no flow can drain a dry cell. */
+   spurious solutions. In the upwind form K is the upstream cell's kappa, so no flow can drain a dry cell. */
 #pragma once
 
 #include "paper/level/level.h"
 
-typedef enum { FORM_CELL, FORM_FACE, FORM_UPWIND } Form;
+typedef enum { FORM_CELL, FORM_UPWIND } Form;
 
 /* A face's entry of K. Slopes are with respect to a cell's mean pressure. */
 typedef struct {
@@ -24,7 +22,6 @@ typedef struct {
   PetscReal *kappa, *slope;    /* by own cell and ghost */
   PetscReal *term, *termSlope; /* by own cell */
   FaceKappa *faces;
-  PetscReal *drive; /* in the face form: g - D^T p, by face mode */
 } MixedState;
 
 /* One cell's part of the Jacobian [scale M, E; G, S]. G is the cell's part of D times conductance. */
@@ -41,7 +38,6 @@ struct _n_Mixed {
   Level        level;
   Form         form;
   PetscBool    hasTerm;
-  PetscReal    kappaFloor;   /* stands in for a kappa of zero */
   PetscReal    newtonWeight; /* times kappa's slope in the Jacobian: 1 for Newton and 0 for Picard */
   MixedState   state;        /* of the last evaluation */
   MixedState   linear;       /* of the last linearization */
@@ -63,9 +59,9 @@ PetscErrorCode MixedStateOfPressure(Level finest, Form form, Vec p, PetscReal lo
 const CellJacobian *MixedGetCellJacobian(Mixed mixed, PetscInt c);
 PetscErrorCode      MixedCreateJacobian(Mixed mixed, Mat *J);
 
-/* For a cell's flux: its entry of K if the equations have the given form, and else 1. */
-static inline PetscReal MixedKappaIn(Form form, Mixed mixed, const MixedState *state, PetscInt c, const Cell *cell, PetscInt i)
+/* For a cell's flux: its entry of K in the upwind form, and else 1. */
+static inline PetscReal MixedKappa(Mixed mixed, const MixedState *state, PetscInt c, const Cell *cell, PetscInt i)
 {
-  if (mixed->form != form) return 1;
+  if (mixed->form != FORM_UPWIND) return 1;
   return i < cell->numFaceFluxes ? state->faces[cell->half[i] / 2].kappa : state->kappa[c];
 }

@@ -1,6 +1,6 @@
 /* Phi is never tabulated: the step marches along the law, which it takes as exponential between the points that it visits.
    That is exact for an exponential law and of second order for a short step, and both cost one evaluation. */
-#include "paper/smoother/kirchhoff.h"
+#include "nonlinear/kirchhoff.h"
 
 enum { MAX_EVALUATIONS = 60 };
 /* The error allowed in the change of W. */
@@ -128,12 +128,4 @@ PetscErrorCode KirchhoffStep(SpecFASProblem problem, KirchhoffCell at, Kirchhoff
   *step = direction * (here.kappa > at.kappa ? PetscMin(here.distance, linear) : here.distance);
   if (here.kappa != at.kappa) *change = here.kappa > at.kappa ? here.kappa / at.kappa : at.kappa / here.kappa;
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscReal KirchhoffLinearStep(KirchhoffCell at, PetscReal step, PetscReal kappa)
-{
-  const Point from = {0, at.kappa, at.kappa > 0 ? at.slope / at.kappa : 0}, to = {PetscAbsReal(step), kappa, from.rate};
-  PetscReal   miss = 0;
-
-  return at.kappa > 0 ? PetscSign(step) * Gain(&at, from, to, &miss) / Derivative(&at, from) : step;
 }

@@ -20,5 +20,3 @@ typedef struct {
 /* The step stops early at a limit, and at a peak of kappa. *change is the factor, at least 1, by which kappa changes. */
 PetscErrorCode KirchhoffStep(SpecFASProblem problem, KirchhoffCell at, KirchhoffLimits limits, PetscReal delta, PetscReal *step,
                              PetscReal *change);
-/* The delta whose step is about the given one, at the end of which the law has the value kappa. */
-PetscReal KirchhoffLinearStep(KirchhoffCell at, PetscReal step, PetscReal kappa);

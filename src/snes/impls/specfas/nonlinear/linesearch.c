@@ -1,0 +1,155 @@
+#include <petsc/private/linesearchimpl.h>
+#include <petsc/private/snesimpl.h>
+#include "nonlinear/linesearch.h"
+#include "nonlinear/stepper.h"
+
+typedef struct {
+  Settings  settings;
+  Model     model;
+  Stepper   stepper;
+  Vec       before;
+  PetscReal rate; /* by which the last step cut the residual */
+} Search;
+
+/* The start takes the place of Newton's step, whose direction is of no use from a cold state. */
+static PetscErrorCode Start(SNESLineSearch linesearch, PetscBool *moved)
+{
+  Search *search = (Search *)linesearch->data;
+
+  PetscFunctionBegin;
+  PetscCall(VecCopy(linesearch->vec_update, search->stepper.newton));
+  PetscCall(StepperStart(&search->stepper, moved));
+  PetscCall(*moved ? VecWAXPY(linesearch->vec_update, -1, linesearch->vec_sol, search->before)
+                   : VecCopy(search->stepper.newton, linesearch->vec_update));
+  if (*moved) PetscCall(StepReport(linesearch, &search->stepper.outcome));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SNESLineSearchApply_SpecFAS(SNESLineSearch linesearch)
+{
+  Search         *search  = (Search *)linesearch->data;
+  Stepper        *stepper = &search->stepper;
+  const SNES      snes    = linesearch->snes;
+  const PetscReal norm    = linesearch->fnorm;
+  PetscBool       isNew = (PetscBool)!snes->iter, moved = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCheck(linesearch->vec_sol == snes->vec_sol && linesearch->vec_update == snes->vec_sol_update && snes->jacobian_pre,
+             PetscObjectComm((PetscObject)snes), PETSC_ERR_SUP, "The line search " SNESLINESEARCHSPECFAS " needs -snes_type newtonls");
+  if (!search->before) PetscCall(VecDuplicate(snes->vec_sol, &search->before));
+  PetscCall(VecCopy(snes->vec_sol, search->before));
+  if (isNew) {
+    PetscCall(ModelBeginSolve(search->model, snes));
+    PetscCall(StepperBegin(stepper));
+  }
+  PetscCall(ModelObserve(search->model, snes, snes->vec_sol, snes->vec_func));
+  if (!isNew && StepperFindsHard(stepper, search->rate)) PetscCall(StepperInvestigate(stepper, &(PetscInt){0}, &isNew));
+  if (isNew) PetscCall(Start(linesearch, &moved));
+  if (!moved) {
+    /* Full steps go on while they pay. */
+    stepper->rule.acceptance = StepperHasLaw(stepper) && (isNew || search->rate < 1) ? ACCEPT_FINITE : ACCEPT_DECREASE;
+    stepper->rule.maxNorm    = snes->divtol > 0 ? PetscMax(snes->divtol * snes->rnorm0, norm) : PETSC_MAX_REAL;
+    PetscCall(StepperPrepare(stepper));
+    PetscCall(StepTake(linesearch, &stepper->rule, stepper->newton, &stepper->outcome));
+  }
+  search->rate = moved || norm == 0 ? 0 : linesearch->fnorm / norm;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SNESLineSearchSetUp_SpecFAS(SNESLineSearch linesearch)
+{
+  Search *search = (Search *)linesearch->data;
+
+  PetscFunctionBegin;
+  StepperInitialize(&search->stepper, linesearch->snes, &search->settings, search->model);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SNESLineSearchSetFromOptions_SpecFAS(SNESLineSearch linesearch, CompatOptionItems PetscOptionsObject)
+{
+  Search     *search = (Search *)linesearch->data;
+  PetscViewer viewer;
+  PetscBool   found;
+
+  PetscFunctionBegin;
+  PetscOptionsHeadBegin(PetscOptionsObject, "SNESLINESEARCHSPECFAS options");
+  PetscCall(PetscOptionsRangeInt("-snes_specfas_levels", "Levels, the finest included; 0 for as many as the size needs", NULL,
+                                 search->settings.levels, &search->settings.levels, NULL, 0, MAX_LEVELS));
+  PetscCall(PetscOptionsViewer("-snes_specfas_monitor", "Show what happens on each level", NULL, &viewer, NULL, &found));
+  if (found) {
+    PetscCall(PetscViewerDestroy(&search->settings.monitor));
+    search->settings.monitor = viewer;
+  }
+  PetscCall(ModelSetFromOptions(search->model, linesearch->snes, PetscOptionsObject));
+  PetscOptionsHeadEnd();
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SNESLineSearchView_SpecFAS(SNESLineSearch linesearch, PetscViewer viewer)
+{
+  PetscBool isAscii;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &isAscii));
+  if (isAscii) PetscCall(ModelView(((Search *)linesearch->data)->model, viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SNESLineSearchReset_SpecFAS(SNESLineSearch linesearch)
+{
+  Search *search = (Search *)linesearch->data;
+
+  PetscFunctionBegin;
+  PetscCall(StepperReset(&search->stepper));
+  PetscCall(ModelReset(search->model));
+  PetscCall(VecDestroy(&search->before));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SNESLineSearchDestroy_SpecFAS(SNESLineSearch linesearch)
+{
+  Search *search = (Search *)linesearch->data;
+
+  PetscFunctionBegin;
+  PetscCall(SNESLineSearchReset_SpecFAS(linesearch));
+  PetscCall(ModelDestroy(&search->model));
+  PetscCall(PetscViewerDestroy(&search->settings.monitor));
+  PetscCall(PetscFree(linesearch->data));
+  linesearch->ops->reset = NULL; /* SNESLineSearchSetType() leaves it to the next type */
+  linesearch->ops->setup = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*MC
+  SNESLINESEARCHSPECFAS - The nonlinear part of `SNESSPECFAS`, for a program that must keep `SNESNEWTONLS`
+
+  Options Database Keys:
++ -snes_specfas_levels <n> - the number of nonlinear levels, the finest included
+- -snes_specfas_monitor    - show what happens on each level
+
+  Level: intermediate
+
+  Note:
+  It takes Newton's step in Kirchhoff's variable and relaxes the cells, and it replaces the first step from a cold state by a start on
+  coarse levels. The program's pre- and post-checks see every move. Use it with `PCSPECFAS`.
+
+.seealso: `SNESSPECFAS`, `PCSPECFAS`, `SNESLineSearchSetType()`
+M*/
+PetscErrorCode SNESLineSearchCreate_SpecFAS(SNESLineSearch linesearch)
+{
+  Search *search;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(&search));
+  linesearch->data               = search;
+  search->settings.maxBacktracks = -1;
+  PetscCall(ModelCreate(&search->model));
+  StepperInitialize(&search->stepper, linesearch->snes, &search->settings, search->model);
+  linesearch->ops->apply          = SNESLineSearchApply_SpecFAS;
+  linesearch->ops->setup          = SNESLineSearchSetUp_SpecFAS;
+  linesearch->ops->setfromoptions = SNESLineSearchSetFromOptions_SpecFAS;
+  linesearch->ops->view           = SNESLineSearchView_SpecFAS;
+  linesearch->ops->reset          = SNESLineSearchReset_SpecFAS;
+  linesearch->ops->destroy        = SNESLineSearchDestroy_SpecFAS;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,192 @@
+#include <petsc/private/linesearchimpl.h>
+#include <petsc/private/snesimpl.h>
+#include "algebra/scalar.h"
+#include "nonlinear/relax.h"
+#include "nonlinear/step.h"
+
+/* Steps that give no finite residual are cut apart from the user's limit. */
+enum { MAX_CUTS = 30 };
+/* Armijo's share of the predicted decrease, as in PETSc's backtracking. */
+static const PetscReal sufficientDecrease = 1e-4;
+
+PetscErrorCode StepPrepare(SNESLineSearch search, Vec x, Vec F, Vec y)
+{
+  PetscFunctionBegin;
+  PetscCall(SNESLineSearchSetVecs(search, x, F, y, NULL, NULL));
+  PetscCall(SNESLineSearchSetUp(search));
+  PetscCall(SNESLineSearchSetReason(search, SNES_LINESEARCH_SUCCEEDED));
+  PetscCall(VecNorm(F, NORM_2, &search->fnorm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Relaxes the new solution, and makes the update lead there. */
+static PetscErrorCode Relax(SNESLineSearch search, const StepRule *rule)
+{
+  PetscFunctionBegin;
+  if (rule->grid && rule->sweeps) {
+    PetscCall(EventBegin(EVENT_RELAX));
+    PetscCall(GridSetState(rule->grid, search->vec_sol_new));
+    PetscCall(GridRelax(rule->grid, rule->sweeps, rule->bounds));
+    PetscCall(GridGetState(rule->grid, search->vec_sol_new));
+    PetscCall(EventEnd(EVENT_RELAX));
+  }
+  PetscCall(VecWAXPY(search->vec_update, -1, search->vec_sol_new, search->vec_sol));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The checks see the step as it will be taken, which has length 1. A residual may copy its argument into the solution vector. */
+static PetscErrorCode Evaluate(SNESLineSearch search, PetscReal *norm)
+{
+  const Vec x = search->vec_sol, y = search->vec_update, trial = search->vec_sol_new;
+  PetscBool changedY = PETSC_FALSE, changedTrial = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  search->lambda = 1;
+  PetscCall(SNESLineSearchPreCheck(search, x, y, &changedY));
+  if (changedY) PetscCall(VecWAXPY(trial, -1, y, x));
+  PetscCall(SNESLineSearchPostCheck(search, x, y, trial, &changedY, &changedTrial));
+  if (changedTrial) PetscCall(VecWAXPY(y, -1, trial, x));
+  else if (changedY) PetscCall(VecWAXPY(trial, -1, y, x));
+  PetscObjectState before, after;
+
+  PetscCall(PetscObjectStateGet((PetscObject)x, &before));
+  PetscCall(search->ops->snesfunc(search->snes, trial, search->vec_func_new));
+  PetscCall(PetscObjectStateGet((PetscObject)x, &after));
+  if (after != before) PetscCall(VecWAXPY(x, 1, y, trial));
+  PetscCall(VecNorm(search->vec_func_new, NORM_2, norm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Try(SNESLineSearch search, const StepRule *rule, Vec newton, StepOutcome *outcome, PetscReal *norm)
+{
+  const Vec x = search->vec_sol, y = search->vec_update;
+
+  PetscFunctionBegin;
+  PetscCall(VecAXPBY(y, outcome->length, 0, newton));
+  if (rule->grid) PetscCall(StepTransform(rule, x, y, &outcome->change));
+  PetscCall(VecWAXPY(search->vec_sol_new, -1, y, x));
+  if (rule->grid && rule->sweeps) PetscCall(Relax(search, rule));
+  PetscCall(Evaluate(search, norm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Accept(SNESLineSearch search, PetscReal norm)
+{
+  PetscFunctionBegin;
+  PetscCall(VecCopy(search->vec_sol_new, search->vec_sol));
+  PetscCall(VecCopy(search->vec_func_new, search->vec_func));
+  search->fnorm = norm;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The residual is evaluated again, because a program's Jacobian may use what its last residual left behind. */
+static PetscErrorCode Reject(SNESLineSearch search)
+{
+  PetscFunctionBegin;
+  PetscCall(search->ops->snesfunc(search->snes, search->vec_sol, search->vec_func));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StepMove(SNESLineSearch search, const StepRule *rule, PetscReal maxNorm, PetscBool *moved)
+{
+  PetscReal norm = 0;
+
+  PetscFunctionBegin;
+  PetscCall(Relax(search, rule));
+  PetscCall(Evaluate(search, &norm));
+  *moved = (PetscBool)(IsFinite(norm) && norm < maxNorm);
+  PetscCall(*moved ? Accept(search, norm) : Reject(search));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscBool StepIsOutOfEvaluations(SNES snes)
+{
+  return (PetscBool)(snes->max_funcs >= 0 && snes->nfuncs >= snes->max_funcs);
+}
+
+/* Where the parabola through the squared norms, with Newton's slope at zero, is least; kept between a tenth and a half. */
+static PetscReal Shorten(PetscReal length, PetscReal before, PetscReal after)
+{
+  if (!IsFinite(after)) return length / 4;
+  if (after / 10 > before) return length / 10;
+  return PetscClipInterval(length * length / (PetscSqr(after / before) - 1 + 2 * length), length / 10, length / 2);
+}
+
+static PetscErrorCode Backtrack(SNESLineSearch search, const StepRule *rule, Vec newton, StepOutcome *outcome, PetscReal *norm)
+{
+  const PetscBool mustFall = (PetscBool)(rule->acceptance == ACCEPT_DECREASE && search->fnorm > 0);
+
+  PetscFunctionBegin;
+  for (PetscInt cut = 0, backtracks = 0; cut < MAX_CUTS; cut++) {
+    PetscCall(Try(search, rule, newton, outcome, norm));
+    if (*norm < rule->maxNorm && (!mustFall || *norm <= (1 - sufficientDecrease * outcome->length) * search->fnorm))
+      PetscFunctionReturn(PETSC_SUCCESS);
+    if ((IsFinite(*norm) && backtracks++ >= rule->maxBacktracks) || StepIsOutOfEvaluations(search->snes)) break;
+    outcome->length = Shorten(outcome->length, search->fnorm, *norm);
+  }
+  outcome->length = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The rate at which Newton's step lowers the energy whose gradient is the scaled residual. The update serves as workspace. */
+static PetscErrorCode Descent(SNESLineSearch search, const StepRule *rule, Vec F, Vec newton, PetscReal *descent)
+{
+  PetscFunctionBegin;
+  if (!rule->rowScale) PetscFunctionReturn(VecDot(F, newton, descent));
+  PetscCall(VecPointwiseMult(search->vec_update, rule->rowScale, F));
+  PetscCall(VecDot(search->vec_update, newton, descent));
+  PetscCall(VecWAXPY(search->vec_update, -1, search->vec_sol_new, search->vec_sol));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* From the last trial, brackets and bisects until a quarter of the descent is left. Lengths may differ by decades. */
+static PetscErrorCode SeekLeastEnergy(SNESLineSearch search, const StepRule *rule, Vec newton, StepOutcome *outcome, PetscReal *norm)
+{
+  PetscReal first = 0, descent = 0, tooShort = 0, tooLong = 0, *length = &outcome->length;
+
+  PetscFunctionBegin;
+  PetscCall(Descent(search, rule, search->vec_func, newton, &first));
+  for (PetscInt i = 0; first > 0 && i < rule->maxBacktracks && !StepIsOutOfEvaluations(search->snes); i++) {
+    PetscCall(Descent(search, rule, search->vec_func_new, newton, &descent));
+    if (!IsFinite(descent)) descent = -PETSC_MAX_REAL;
+    if (PetscAbsReal(descent) <= first / 4 || (descent > 0 && *length >= 4)) break;
+    if (descent > 0) tooShort = *length;
+    else tooLong = *length;
+    if (tooShort > 0 && tooLong > 0) *length = PetscSqrtReal(tooShort * tooLong);
+    else if (tooShort > 0) *length *= 1 + descent / PetscMax(first - descent, descent);
+    else *length *= descent > -9 * first ? first / (first - descent) : 0.1;
+    PetscCall(Try(search, rule, newton, outcome, norm));
+  }
+  if (!IsFinite(*norm)) *length = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StepReport(SNESLineSearch search, const StepOutcome *outcome)
+{
+  PetscFunctionBegin;
+  search->lambda = outcome->length;
+  PetscCall(VecNorm(search->vec_sol, NORM_2, &search->xnorm));
+  PetscCall(VecNorm(search->vec_update, NORM_2, &search->ynorm));
+  if (outcome->length == 0) PetscCall(SNESLineSearchSetReason(search, SNES_LINESEARCH_FAILED_REDUCT));
+  if (!search->monitor) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscViewerASCIIAddTab(search->monitor, ((PetscObject)search)->tablevel));
+  PetscCall(PetscViewerASCIIPrintf(search->monitor, "    Line search: step length %g, residual norm %14.12e\n", (double)search->lambda,
+                                   (double)search->fnorm));
+  PetscCall(PetscViewerASCIISubtractTab(search->monitor, ((PetscObject)search)->tablevel));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StepTake(SNESLineSearch search, const StepRule *rule, Vec newton, StepOutcome *outcome)
+{
+  PetscReal norm = 0;
+
+  PetscFunctionBegin;
+  *outcome = (StepOutcome){.length = search->damping * rule->damping, .change = 1};
+  PetscCall(VecCopy(search->vec_update, newton));
+  PetscCall(Backtrack(search, rule, newton, outcome, &norm));
+  if (outcome->length > 0 && rule->acceptance == ACCEPT_ENERGY) PetscCall(SeekLeastEnergy(search, rule, newton, outcome, &norm));
+  if (outcome->length == 0) PetscCall(VecCopy(newton, search->vec_update));
+  PetscCall(outcome->length > 0 ? Accept(search, norm) : Reject(search));
+  PetscCall(StepReport(search, outcome));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

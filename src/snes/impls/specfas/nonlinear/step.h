@@ -1,0 +1,40 @@
+/* One step of Newton's method on a grid, from the linear solution on: Kirchhoff's transform, relaxation, the program's checks, and
+   backtracking. It works in the vectors of a line search of any type. */
+#pragma once
+
+#include "nonlinear/grid.h"
+
+typedef enum {
+  ACCEPT_FINITE,   /* any step whose residual is finite */
+  ACCEPT_DECREASE, /* the residual's norm must fall */
+  ACCEPT_ENERGY    /* near the least energy along the step, if the residual is the gradient of one */
+} Acceptance;
+
+typedef struct {
+  Grid       grid;   /* NULL for a plain step */
+  PetscInt   sweeps; /* of relaxation */
+  PetscReal  bounds[2], maxKappaChange;
+  PetscReal  fall; /* the distance over which gravity is taken to carry a change of kappa, besides that to the next cell */
+  PetscReal  damping;
+  PetscReal  maxNorm; /* of the residual after any step */
+  Acceptance acceptance;
+  PetscInt   maxBacktracks;
+  Vec        rowScale; /* which makes the residual a gradient, or NULL */
+} StepRule;
+
+typedef struct {
+  PetscReal length; /* as a share of Newton's step; 0 if no step was accepted */
+  PetscReal change; /* the largest factor by which Kirchhoff's step changed a kappa */
+} StepOutcome;
+
+/* The line search's update holds Newton's step, and ends as the step that was taken. newton is workspace. */
+PetscErrorCode StepTake(SNESLineSearch search, const StepRule *rule, Vec newton, StepOutcome *outcome);
+/* Moves to the state that the line search has as its new solution, after relaxing it, if the residual there is below maxNorm. */
+PetscErrorCode StepMove(SNESLineSearch search, const StepRule *rule, PetscReal maxNorm, PetscBool *moved);
+/* Replaces the linear step from x to x - y by Kirchhoff's. */
+PetscErrorCode StepTransform(const StepRule *rule, Vec x, Vec y, PetscReal *change);
+/* Gives a line search the vectors and the norm that SNESLineSearchApply() would. */
+PetscErrorCode StepPrepare(SNESLineSearch search, Vec x, Vec F, Vec y);
+/* Records and monitors a step, as a line search must. */
+PetscErrorCode StepReport(SNESLineSearch search, const StepOutcome *outcome);
+PetscBool      StepIsOutOfEvaluations(SNES snes);

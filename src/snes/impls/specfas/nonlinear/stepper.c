@@ -1,0 +1,202 @@
+#include <petsc/private/linesearchimpl.h>
+#include <petsc/private/snesimpl.h>
+#include "nonlinear/cycle.h"
+#include "nonlinear/relax.h"
+#include "nonlinear/stepper.h"
+#include "nonlinear/tune.h"
+
+/* A state is cold if its cells' imbalances come to more than this share of all that enters and leaves. */
+static const PetscReal coldShare = 0.5;
+
+void StepperInitialize(Stepper *stepper, SNES snes, const Settings *settings, Model model)
+{
+  *stepper = (Stepper){.snes = snes, .settings = settings, .model = model, .hierarchy = {.snes = snes, .settings = settings}};
+}
+
+PetscErrorCode StepperReset(Stepper *stepper)
+{
+  PetscFunctionBegin;
+  PetscCall(HierarchyReset(&stepper->hierarchy));
+  PetscCall(VecDestroy(&stepper->newton));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether the residual is the problem's own, less the right-hand side. */
+static PetscBool HasKnownLoad(const Stepper *stepper)
+{
+  return (PetscBool)(StepperIsDescribed(stepper) && !stepper->hierarchy.tiers[0].grid->d->isTimeStep);
+}
+
+/* A model's load is whatever makes its residual the program's, at the current state. */
+static PetscErrorCode SetLoad(Stepper *stepper)
+{
+  const SNES       snes = stepper->snes;
+  const Grid       grid = stepper->hierarchy.tiers[0].grid;
+  const PetscReal *rhs;
+
+  PetscFunctionBegin;
+  PetscCall(GridConnect(grid));
+  if (!HasKnownLoad(stepper)) {
+    PetscCall(GridSetState(grid, snes->vec_sol));
+    PetscFunctionReturn(GridMatchResidual(grid, snes->vec_func, stepper->model->rowScale));
+  }
+  PetscCall(PetscArraycpy(grid->load, grid->d->load, grid->numCells));
+  if (!snes->vec_rhs) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecGetArrayRead(snes->vec_rhs, &rhs));
+  for (PetscInt c = 0; c < grid->numCells; c++) grid->load[c] += rhs[c];
+  PetscCall(VecRestoreArrayRead(snes->vec_rhs, &rhs));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StepperGetBudget(Stepper *stepper, Budget *budget)
+{
+  const SNES       snes = stepper->snes;
+  PetscObjectState state;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectStateGet((PetscObject)snes->vec_func, &state));
+  if (state != stepper->budgetState)
+    PetscCall(BudgetDraw(stepper->model->problem, snes->vec_sol, snes->vec_func, stepper->model->rowScale, &stepper->budget));
+  stepper->budgetState = state;
+  *budget              = stepper->budget;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StepperBegin(Stepper *stepper)
+{
+  const SNES      snes     = stepper->snes;
+  const Settings *settings = stepper->settings;
+  Budget          budget   = {0};
+
+  PetscFunctionBegin;
+  if (!stepper->newton) PetscCall(VecDuplicate(snes->vec_sol, &stepper->newton));
+  PetscCall(StepPrepare(snes->linesearch, snes->vec_sol, snes->vec_func, snes->vec_sol_update));
+  PetscCall(HierarchyUpdate(&stepper->hierarchy, stepper->model->problem));
+  stepper->rule    = (StepRule){.bounds         = {-PETSC_MAX_REAL, PETSC_MAX_REAL},
+                                .maxKappaChange = settings->maxKappaChange > 0 ? settings->maxKappaChange : PETSC_MAX_REAL,
+                                .damping        = 1,
+                                .maxNorm        = PETSC_MAX_REAL,
+                                .maxBacktracks  = SettingsMaxBacktracks(settings),
+                                .rowScale       = stepper->model->rowScale};
+  stepper->outcome = (StepOutcome){.length = 1, .change = PETSC_MAX_REAL};
+  stepper->isCold = stepper->hasDryCells = PETSC_FALSE;
+  stepper->budgetState                   = -1;
+  stepper->isGradient =
+      (PetscBool)(stepper->hierarchy.count && !StepperHasLaw(stepper) && !stepper->model->hasUnknownLaw && !settings->omitsBacktracking);
+  if (!StepperHasLaw(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(StepperGetBudget(stepper, &budget));
+  stepper->isCold      = (PetscBool)(budget.excess > coldShare * T(COLD, 0.9) * budget.exchange);
+  stepper->hasDryCells = (PetscBool)(budget.leastKappa <= 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StepperInvestigate(Stepper *stepper, PetscInt *linearizations, PetscBool *improved)
+{
+  const SNES snes = stepper->snes;
+
+  PetscFunctionBegin;
+  PetscCall(ModelInvestigate(stepper->model, snes, snes->vec_sol, snes->vec_func, linearizations, improved));
+  if (*improved) PetscCall(StepperBegin(stepper));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StepperModelJacobian(Stepper *stepper)
+{
+  PetscBool improved = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(StepperInvestigate(stepper, &(PetscInt){0}, &improved));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Without gravity, upwinding or a cell term, diffusion is linear in Kirchhoff's variable, and relaxation has nothing to add. */
+static PetscBool NeedsRelaxation(const Stepper *stepper)
+{
+  const Discretization *d = stepper->hierarchy.tiers[0].grid->d;
+
+  return (PetscBool)(d->gravity || d->hasCellTerm || d->hasOtherKinds || d->average == SPECFAS_AVERAGE_UPWIND || stepper->hasDryCells);
+}
+
+PetscErrorCode StepperPrepare(Stepper *stepper)
+{
+  StepRule *rule = &stepper->rule;
+
+  PetscFunctionBegin;
+  PetscCall(HierarchyUpdate(&stepper->hierarchy, stepper->model->problem));
+  rule->grid   = StepperHasLaw(stepper) ? stepper->hierarchy.tiers[0].grid : NULL;
+  rule->sweeps = rule->grid && NeedsRelaxation(stepper) ? T(SWEEPS, RELAX_SWEEPS) : 0;
+  if (rule->grid && HasKnownLoad(stepper))
+    PetscCall(ProblemGetPressureBounds(stepper->model->problem, stepper->snes->vec_rhs, rule->bounds));
+  if (rule->sweeps) PetscCall(SetLoad(stepper));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Coarse levels cannot move the cells that a program fixes, and would take their present values for boundary data. */
+static PetscErrorCode SettleFixedCells(Stepper *stepper, PetscBool *moved)
+{
+  const SNES     snes  = stepper->snes;
+  const StepRule plain = {0};
+
+  PetscFunctionBegin;
+  PetscCall(VecCopy(snes->vec_sol, snes->linesearch->vec_sol_new));
+  PetscCall(ModelSettleFixedCells(stepper->model, snes->linesearch->vec_sol_new, snes->vec_func, moved));
+  if (*moved) PetscCall(StepMove(snes->linesearch, &plain, PETSC_MAX_REAL, moved));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool WantsStart(const Stepper *stepper)
+{
+  const SNESSpecFASCycle cycle = stepper->settings->cycle;
+
+  if (!stepper->isCold || stepper->hierarchy.tiers[0].grid->d->isTimeStep) return PETSC_FALSE;
+  if (cycle == SNES_SPECFAS_CYCLE_DEFAULT) return (PetscBool)(stepper->hierarchy.tiers[0].grid->d->gravity || stepper->hasDryCells);
+  return (PetscBool)(cycle == SNES_SPECFAS_CYCLE_CASCADIC || cycle == SNES_SPECFAS_CYCLE_FULL);
+}
+
+PetscErrorCode StepperStart(Stepper *stepper, PetscBool *moved)
+{
+  const SNES snes      = stepper->snes;
+  Hierarchy *hierarchy = &stepper->hierarchy;
+  PetscBool  settled   = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  *moved = PETSC_FALSE;
+  if (!WantsStart(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SettleFixedCells(stepper, &settled));
+  PetscCall(StepperPrepare(stepper));
+  if (!stepper->rule.sweeps) PetscCall(SetLoad(stepper));
+  PetscCall(HierarchyComplete(hierarchy));
+  PetscCall(HierarchyStart(hierarchy, &stepper->rule, snes->vec_sol, snes->linesearch->vec_sol_new));
+  PetscCall(StepMove(snes->linesearch, &stepper->rule, PETSC_MAX_REAL, moved));
+  PetscCall(HierarchyMonitor(hierarchy, 0, snes->vec_func, hierarchy->count > 1 ? "interpolated" : "relaxed"));
+  if (settled) *moved = PETSC_TRUE;
+  stepper->isCold = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StepperCorrect(Stepper *stepper)
+{
+  const SNES             snes  = stepper->snes;
+  const SNESSpecFASCycle cycle = stepper->settings->cycle;
+  const Vec              trial = snes->linesearch->vec_sol_new;
+  StepRule               rule;
+  PetscBool              moved = PETSC_FALSE;
+  PetscReal              norm;
+
+  PetscFunctionBegin;
+  if (!stepper->hierarchy.count || cycle == SNES_SPECFAS_CYCLE_DEFAULT || cycle == SNES_SPECFAS_CYCLE_CASCADIC)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(HierarchyComplete(&stepper->hierarchy));
+  if (stepper->hierarchy.count == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SetLoad(stepper));
+  rule        = stepper->rule;
+  rule.grid   = stepper->hierarchy.tiers[0].grid;
+  rule.sweeps = RELAX_SWEEPS;
+  PetscCall(VecNorm(snes->vec_func, NORM_2, &norm));
+  PetscCall(rule.rowScale ? VecPointwiseMult(trial, rule.rowScale, snes->vec_func) : VecCopy(snes->vec_func, trial));
+  PetscCall(HierarchyCorrect(&stepper->hierarchy, &rule, snes->vec_sol, trial, trial));
+  PetscCall(VecAXPY(trial, 1, snes->vec_sol));
+  PetscCall(StepMove(snes->linesearch, &rule, norm, &moved));
+  PetscCall(HierarchyMonitor(&stepper->hierarchy, 0, snes->vec_func, moved ? "corrected" : "the correction did not help, and is left out"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

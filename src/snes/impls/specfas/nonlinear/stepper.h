@@ -1,0 +1,63 @@
+/* The nonlinear part of the method, on a SNES's own equations: all that happens between one linear solve and the next. SNESSPECFAS
+   and the line search of that name are both made of it. Each call works in the vectors of the SNES's line search. */
+#pragma once
+
+#include "dropin/model.h"
+#include "nonlinear/budget.h"
+#include "nonlinear/hierarchy.h"
+#include "nonlinear/tune.h"
+
+typedef struct {
+  SNES            snes;
+  const Settings *settings;
+  Model           model;
+  Hierarchy       hierarchy;
+  Vec             newton; /* the last linear solution */
+
+  Budget           budget; /* of the last state that was asked for */
+  PetscObjectState budgetState;
+
+  /* Of the current solve. */
+  StepRule    rule;
+  StepOutcome outcome;
+  PetscBool   isCold;      /* the cells' imbalances are of the size of the whole flow */
+  PetscBool   isGradient;  /* conductances are constant, so that the residual is likely the gradient of an energy */
+  PetscBool   hasDryCells; /* some kappa is zero */
+} Stepper;
+
+/* The stepper must stay at its address, and the settings and the model must outlive it. */
+void           StepperInitialize(Stepper *stepper, SNES snes, const Settings *settings, Model model);
+PetscErrorCode StepperReset(Stepper *stepper);
+
+/* At the start of a solve, and when the model has a new problem. */
+PetscErrorCode StepperBegin(Stepper *stepper);
+/* Replaces a cold state by the result of nested iteration. */
+PetscErrorCode StepperStart(Stepper *stepper, PetscBool *moved);
+/* Brings the rule up to date, before each step. */
+PetscErrorCode StepperPrepare(Stepper *stepper);
+/* A coarse correction, if the cycle has them. It is kept only if it lowers the residual. */
+PetscErrorCode StepperCorrect(Stepper *stepper);
+
+/* Studies a program that describes nothing, once, and adds the Jacobians that it took. *improved says whether that gave a model. */
+PetscErrorCode StepperInvestigate(Stepper *stepper, PetscInt *linearizations, PetscBool *improved);
+/* For a program that has no model: makes one of its last Jacobian, so that there are levels to ask about. */
+PetscErrorCode StepperModelJacobian(Stepper *stepper);
+/* Of the SNES's state. */
+PetscErrorCode StepperGetBudget(Stepper *stepper, Budget *budget);
+
+/* Whether the last step, which cut the residual by rate, shows that Newton's method is far from its quadratic phase. */
+static inline PetscBool StepperFindsHard(const Stepper *stepper, PetscReal rate)
+{
+  return (PetscBool)(stepper->outcome.length < 1 || rate > T(HARD, 0.25));
+}
+
+/* Whether there is a law that varies, so that steps are Kirchhoff's. */
+static inline PetscBool StepperHasLaw(const Stepper *stepper)
+{
+  return (PetscBool)(stepper->hierarchy.count && !stepper->hierarchy.tiers[0].grid->d->hasConstantLaw);
+}
+
+static inline PetscBool StepperIsDescribed(const Stepper *stepper)
+{
+  return (PetscBool)(stepper->model->problem && stepper->model->route == ROUTE_DESCRIBED);
+}

@@ -1,0 +1,55 @@
+/* What convergence means for a described problem. A small norm depends on the units and the start, and is blind to dry cells. */
+#include "nonlinear/tune.h"
+#include "tuned/tuned.h"
+
+/* The imbalance that is allowed, as a share of the flow: this many times the relative tolerance, within these limits. */
+static const PetscReal slack = 100, leastShare = 1e-6, greatestShare = 0.1;
+/* What the last step may still have done to a kappa, and a cell may lack of its own throughflow, is this multiple of the root of
+   that share: Newton's method squares them. */
+static const PetscReal cellSlack = 10;
+
+static PetscBool IsAtRounding(const Budget *budget)
+{
+  return (PetscBool)(budget->excess == 0 && budget->net == 0);
+}
+
+static PetscBool KeepsBounds(const Budget *budget, const PetscReal bounds[2], PetscReal share)
+{
+  const PetscReal margin = share * (budget->highest - budget->lowest) +
+                           64 * PETSC_MACHINE_EPSILON * PetscMax(PetscAbsReal(budget->lowest), PetscAbsReal(budget->highest));
+
+  return (PetscBool)(budget->lowest + margin >= bounds[0] && budget->highest - margin <= bounds[1]);
+}
+
+PetscErrorCode TunedJudge(Solver solver)
+{
+  const SNES      snes  = solver->snes;
+  const Tuned     tuned = solver->tuned;
+  const PetscReal share = PetscClipInterval(slack * snes->rtol, leastShare, greatestShare), cellShare = cellSlack * PetscSqrtReal(share);
+  const PetscReal change    = tuned->stepper.outcome.change;
+  PetscReal       bounds[2] = {-PETSC_MAX_REAL, PETSC_MAX_REAL};
+  Budget          budget    = {0};
+
+  PetscFunctionBegin;
+  /* A residual that still falls fast is not at its floor. */
+  if (snes->reason < 0 || (!snes->reason && snes->iter && tuned->rate < 0.1)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!snes->reason && change < PETSC_MAX_REAL && change > 2) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(StepperGetBudget(&tuned->stepper, &budget));
+  PetscCall(ProblemGetPressureBounds(solver->model->problem, snes->vec_rhs, bounds));
+  const PetscReal imbalance = PetscMax(budget.net, budget.excess / slack);
+  const PetscBool hasSettled =
+      (PetscBool)(IsAtRounding(&budget) || ((change == PETSC_MAX_REAL || change <= 1 + cellShare) && budget.worstShare <= cellShare));
+  const PetscBool isSolved = (PetscBool)(hasSettled && imbalance <= share * budget.exchange && KeepsBounds(&budget, bounds, share));
+
+  if (T(V, 0))
+    printf("   verdict: net %g excess %g exch %g worst %g change %g solved %d\n", budget.net, budget.excess, budget.exchange,
+           budget.worstShare, change, isSolved);
+  if (isSolved && !snes->reason && IsAtRounding(&budget)) snes->reason = SNES_CONVERGED_FNORM_ABS;
+  if (isSolved || !snes->reason) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscInfo(snes,
+                      "The norm is small, but the imbalance is %g of a flow of %g, a cell lacks %g of its flow, and kappa changed by %g\n",
+                      (double)imbalance, (double)budget.exchange, (double)budget.worstShare, (double)change));
+  snes->reason = SNES_CONVERGED_ITERATING;
+  tuned->goal  = tuned->norm * PetscClipInterval(share * budget.exchange / PetscMax(imbalance, 1 / PETSC_MAX_REAL), 1e-4, 1e-2);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
