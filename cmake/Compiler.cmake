@@ -9,6 +9,10 @@ if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang|IntelLLVM")
   # Without errno to set, sqrt() is one instruction and its loops vectorize.
   add_compile_options(-Wall -Wextra -fno-math-errno)
 endif()
+if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
+  # With it, GCC 12.2 at -O3 loses a field when a loop assigns a compound literal.
+  add_compile_options(-fno-tree-loop-distribution)
+endif()
 if(SPECFAS_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -21,17 +21,17 @@ PetscErrorCode HierarchyMonitor(const Hierarchy *hierarchy, PetscInt depth, Vec 
 
 static void GiveRules(Hierarchy *hierarchy, const StepRule *fine)
 {
-  for (PetscInt l = 1; l < hierarchy->count; l++) {
-    Tier *tier = &hierarchy->tiers[l];
+  StepRule rule = {.relaxes        = PETSC_TRUE,
+                   .bounds         = {fine->bounds[0], fine->bounds[1]},
+                   .maxKappaChange = fine->maxKappaChange,
+                   .damping        = 1,
+                   .maxNorm        = PETSC_MAX_REAL,
+                   .maxBacktracks  = fine->maxBacktracks};
 
-    tier->isPicard    = (PetscBool)(hierarchy->settings->linearization == SNES_SPECFAS_PICARD);
-    tier->solver.rule = (StepRule){.grid           = tier->grid,
-                                   .sweeps         = T(CSWEEPS, RELAX_SWEEPS),
-                                   .bounds         = {fine->bounds[0], fine->bounds[1]},
-                                   .maxKappaChange = fine->maxKappaChange,
-                                   .damping        = 1,
-                                   .maxNorm        = PETSC_MAX_REAL,
-                                   .maxBacktracks  = fine->maxBacktracks};
+  for (PetscInt l = 1; l < hierarchy->count; l++) {
+    rule.grid                       = hierarchy->tiers[l].grid;
+    hierarchy->tiers[l].solver.rule = rule;
+    hierarchy->tiers[l].isPicard    = (PetscBool)(hierarchy->settings->linearization == SNES_SPECFAS_PICARD);
   }
 }
 
@@ -45,7 +45,7 @@ static PetscErrorCode Smooth(Hierarchy *hierarchy, PetscInt depth)
   PetscFunctionBegin;
   PetscCall(EventBegin(EVENT_SMOOTH_COARSE));
   PetscCall(GridSetState(tier->grid, tier->x));
-  PetscCall(GridRelax(tier->grid, tier->solver.rule.sweeps, tier->solver.rule.bounds));
+  PetscCall(GridRelax(tier->grid, tier->solver.rule.bounds));
   PetscCall(GridGetState(tier->grid, tier->x));
   PetscCall(SNESComputeFunction(snes, tier->x, tier->F));
   PetscCall(LevelSolverApply(&tier->solver, tier->x));
@@ -58,16 +58,18 @@ static PetscErrorCode Smooth(Hierarchy *hierarchy, PetscInt depth)
 }
 
 /* Newton's method drains a soil surely and wets it slowly, so the coarsest level starts saturated. */
-static PetscErrorCode Saturate(Tier *tier)
+static PetscErrorCode Saturate(Grid grid, const PetscReal bounds[2], Vec x)
 {
-  const PetscReal *bounds = tier->solver.rule.bounds;
-  PetscReal       *p;
+  PetscReal *p;
 
   PetscFunctionBegin;
-  PetscCall(VecGetArray(tier->x, &p));
-  for (PetscInt c = 0; c < tier->grid->numCells; c++)
-    p[c] = PetscClipInterval(tier->grid->d->gravity ? tier->grid->elevation[c] : p[c], bounds[0], bounds[1]);
-  PetscCall(VecRestoreArray(tier->x, &p));
+  PetscCall(VecGetArray(x, &p));
+  for (PetscInt c = 0; c < grid->numCells; c++) {
+    const PetscReal datum = GridDatum(grid, c), wet = grid->d->gravity ? grid->elevation[c] : p[c] + datum;
+
+    if (grid->start[c] < grid->start[c + 1]) p[c] = PetscClipInterval(wet, bounds[0], bounds[1]) - datum;
+  }
+  PetscCall(VecRestoreArray(x, &p));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -83,8 +85,8 @@ PetscErrorCode HierarchyStart(Hierarchy *hierarchy, const StepRule *rule, Vec x,
     PetscCall(RestrictPressure(tiers[l].grid, tiers[l].aggregateOf, tiers[l + 1].grid, l ? tiers[l].x : x, tiers[l + 1].x));
   }
   PetscCall(EventEnd(EVENT_RESTRICT));
-  PetscCall(Saturate(&tiers[hierarchy->count - 1]));
   PetscCall(VecCopy(x, start));
+  PetscCall(Saturate(tiers[hierarchy->count - 1].grid, rule->bounds, hierarchy->count > 1 ? tiers[hierarchy->count - 1].x : start));
   for (PetscInt l = hierarchy->count - 1; l > 0; l--) {
     PetscCall(Smooth(hierarchy, l));
     PetscCall(EventBegin(EVENT_INTERPOLATE));

@@ -82,7 +82,7 @@ PetscErrorCode GridFinishSetUp(Grid grid)
   const PetscInt n = grid->numCells, all = n + grid->numGhosts;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc5(n, &grid->order, n, &grid->load, all, &grid->pressure, all, &grid->kappa, all, &grid->slope));
+  PetscCall(PetscMalloc6(all, &grid->isDue, n, &grid->order, n, &grid->load, all, &grid->pressure, all, &grid->kappa, all, &grid->slope));
   PetscCall(OrderFromTheTop(grid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -94,7 +94,7 @@ PetscErrorCode GridDestroy(Grid *grid)
   PetscFunctionBegin;
   if (!g) PetscFunctionReturn(PETSC_SUCCESS);
   if (g->depth) PetscCall(PetscFree4(g->volume, g->elevation, g->center, g->lawCell));
-  PetscCall(PetscFree5(g->order, g->load, g->pressure, g->kappa, g->slope));
+  PetscCall(PetscFree6(g->isDue, g->order, g->load, g->pressure, g->kappa, g->slope));
   PetscCall(PetscFree3(g->start, g->neighbor, g->conductance));
   PetscCall(PetscFree(g->share));
   PetscCall(PetscFree(g->ghostNumbers));

@@ -23,6 +23,7 @@ struct _n_Grid {
   PetscReal *conductance; /* by link */
   PetscReal *share;       /* by link, under the harmonic average: the cell's part of the face's resistance; else NULL */
   PetscInt  *order;       /* the own cells from the top down */
+  char      *isDue;       /* by own cell and ghost: workspace of the relaxation */
 
   /* By own cell. The finest grid borrows the first three from the problem, and has no lawCell. */
   const PetscReal *volume, *elevation;
@@ -91,7 +92,7 @@ static inline PetscErrorCode GridEvaluateLink(Grid grid, PetscInt link, PetscRea
 
     *flow = (Outflow){conductance * kappa * ratio * drop, conductance * kappa * ratio, conductance * share * ratio * ratio * drop};
   } else {
-    const PetscReal transmission = conductance * (drop > 0 ? kappa : beyond);
+    const PetscReal transmission = conductance * (drop > 0 || (drop == 0 && kappa > beyond) ? kappa : beyond);
 
     *flow = (Outflow){transmission * drop, transmission, conductance * PetscMax(drop, 0)};
   }

@@ -1,18 +1,22 @@
 #include "nonlinear/relax.h"
 #include "algebra/scalar.h"
+#include "base/exchange.h"
 #include "nonlinear/tune.h"
 
-/* A cell is solved when Newton's step changes its kappa by less than this share. */
+/* A law is taken as linear over this share of kappa, and of the head. */
 #define linearChange T(RTOL, 0.1)
 enum { MAX_ITERATIONS = 40 };
+#define MAX_SWEEPS T(SWEEPS, 20)
 
 typedef struct {
   PetscReal p, kappa, slope;
+  PetscReal entryKappa; /* at the start of the visit */
 } CellState;
 
 /* The cell's equation is out = in. Neither is negative, out rises with the pressure, and in falls. */
 typedef struct {
   PetscReal out, in, outSlope, inSlope;
+  PetscReal below, above; /* the nearest pressures at which a link turns round and then conducts much better */
 } Throughflow;
 
 static inline void AddFlow(Throughflow *sums, PetscReal flux, PetscReal slope)
@@ -25,14 +29,28 @@ static inline void AddFlow(Throughflow *sums, PetscReal flux, PetscReal slope)
   sums->inSlope += slope - outSlope;
 }
 
+/* At a capillary barrier an upwinded link conducts many decades better one way than the other. */
+static inline void NoteKink(Throughflow *sums, CellState at, PetscReal p, PetscReal kappa)
+{
+  if (PetscUnlikely(kappa > 2 * at.kappa && p < at.p)) sums->below = PetscMax(sums->below, p);
+  if (PetscUnlikely(at.kappa > 2 * kappa && p > at.p)) sums->above = PetscMin(sums->above, p);
+}
+
+/* Under the harmonic average a cell that dries shuts off its own inflow, which would be a false root. So inflows keep the kappa that
+   the cell had. */
 static inline PetscErrorCode SumFlows(Grid grid, PetscInt c, CellState at, Throughflow *sums)
 {
   PetscFunctionBeginHot;
-  *sums = (Throughflow){PetscMax(-grid->load[c], 0), PetscMax(grid->load[c], 0), 0, 0};
+  *sums = (Throughflow){PetscMax(-grid->load[c], 0), PetscMax(grid->load[c], 0), 0, 0, -PETSC_MAX_REAL, PETSC_MAX_REAL};
   for (PetscInt k = grid->start[c]; k < grid->start[c + 1]; k++) {
     Outflow flow = {0};
 
     PetscCall(GridEvaluateLink(grid, k, at.p, at.kappa, &flow));
+    if (!grid->share && grid->neighbor[k] >= 0) NoteKink(sums, at, grid->pressure[grid->neighbor[k]], grid->kappa[grid->neighbor[k]]);
+    if (grid->share && flow.byKappa < 0) {
+      if (at.kappa != at.entryKappa) PetscCall(GridEvaluateLink(grid, k, at.p, at.entryKappa, &flow));
+      flow.byKappa = 0;
+    }
     AddFlow(sums, flow.flux, flow.byPressure + flow.byKappa * at.slope);
   }
   if (grid->d->hasCellTerm) {
@@ -77,7 +95,8 @@ static PetscReal Propose(Grid grid, PetscInt c, PetscReal p, Throughflow sums)
   return linear > 0 ? p + linear : p + (highest - lowest) + PetscAbsReal(p - grid->elevation[c]) + PETSC_SQRT_MACHINE_EPSILON;
 }
 
-/* Whether a plain Newton step will do, in which case it is taken. A flat law may have a kink ahead, so that must be looked at. */
+/* Whether a plain Newton step will do, in which case it is taken. The law need not be looked at if neither it nor the head changes by
+   much; but a flat law may have a kink ahead. Otherwise its curvature must leave no more than a quarter of the imbalance. */
 static inline PetscErrorCode TakeLinearStep(Grid grid, PetscInt c, Throughflow sums, const PetscReal bounds[2], CellState *at,
                                             PetscBool *done)
 {
@@ -88,9 +107,12 @@ static inline PetscErrorCode TakeLinearStep(Grid grid, PetscInt c, Throughflow s
   *done = (PetscBool)(excess == 0);
   if (!(slope > 0 && PetscAbsReal(excess * at->slope) < linearChange * at->kappa * slope)) PetscFunctionReturn(PETSC_SUCCESS);
   next.p = PetscClipInterval(at->p + excess / slope, bounds[0], bounds[1]);
-  if (at->slope != 0 && (next.p - grid->elevation[c]) * (at->p - grid->elevation[c]) > 0) next.kappa += at->slope * (next.p - at->p);
+  if (next.p < sums.below || next.p > sums.above) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscReal step = next.p - at->p, predicted = at->kappa + at->slope * step;
+
+  if (at->slope != 0 && PetscAbsReal(step) < linearChange * PetscAbsReal(at->p - grid->elevation[c])) next.kappa = predicted;
   else PetscCall(GridEvaluateKappa(grid, c, next.p, &next.kappa, &next.slope));
-  *done = (PetscBool)(PetscAbsReal(next.kappa - at->kappa) <= 2 * linearChange * at->kappa);
+  *done = (PetscBool)(PetscAbsReal(next.kappa - predicted) * PetscMax(sums.out, sums.in) <= PetscAbsReal(excess) * at->kappa / 4);
   if (*done) *at = next;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -102,12 +124,17 @@ static PetscErrorCode SolveCell(Grid grid, PetscInt c, Throughflow sums, const P
 
   PetscFunctionBeginHot;
   for (int i = 0; i < MAX_ITERATIONS && !done; i++) {
-    CellState next = {.p = PetscClipInterval(Propose(grid, c, at->p, sums), bounds[0], bounds[1])};
+    CellState next = {
+        .p          = PetscClipInterval(Propose(grid, c, at->p, sums), PetscMax(bounds[0], sums.below), PetscMin(bounds[1], sums.above)),
+        .entryKappa = at->entryKappa};
 
     if (next.p == at->p || !IsFinite(next.p)) break;
     if (sums.out > sums.in) high = at->p;
     else low = at->p;
-    if (next.p <= low || next.p >= high) next.p = low / 2 + high / 2;
+    if (next.p <= low || next.p >= high) {
+      if (low == -PETSC_MAX_REAL || high == PETSC_MAX_REAL) break; /* the equation is not monotone */
+      next.p = low / 2 + high / 2;
+    }
     PetscCall(GridEvaluateKappa(grid, c, next.p, &next.kappa, &next.slope));
     if (!(next.kappa >= 0)) break;
     *at = next;
@@ -117,33 +144,68 @@ static PetscErrorCode SolveCell(Grid grid, PetscInt c, Throughflow sums, const P
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Sweep(Grid grid, const PetscReal bounds[2])
+static inline void MarkNeighbors(Grid grid, PetscInt c, char isDue[])
+{
+  for (PetscInt k = grid->start[c]; k < grid->start[c + 1]; k++) {
+    if (grid->neighbor[k] >= 0) isDue[grid->neighbor[k]] = 1;
+  }
+}
+
+/* Solves the cells that are due. One whose kappa changes by much makes its neighbors due, and counts in *numChanged. */
+static PetscErrorCode Sweep(Grid grid, const PetscReal bounds[2], char isDue[], PetscInt *numChanged)
 {
   PetscFunctionBegin;
+  *numChanged = 0;
   for (PetscInt i = 0; i < grid->numCells; i++) {
-    const PetscInt c    = grid->order[i];
-    CellState      at   = {grid->pressure[c], grid->kappa[c], grid->slope[c]};
-    Throughflow    sums = {0};
-    PetscBool      done = PETSC_FALSE;
+    const PetscInt c = grid->order[i];
 
-    if (grid->start[c] == grid->start[c + 1]) continue;
+    if (!isDue[c] || grid->start[c] == grid->start[c + 1]) continue;
+    CellState   at   = {grid->pressure[c], grid->kappa[c], grid->slope[c], grid->kappa[c]};
+    Throughflow sums = {0};
+    PetscBool   done = PETSC_FALSE;
+
+    isDue[c] = 0;
     PetscCall(SumFlows(grid, c, at, &sums));
     PetscCall(TakeLinearStep(grid, c, sums, bounds, &at, &done));
     if (!done) PetscCall(SolveCell(grid, c, sums, bounds, &at));
     grid->pressure[c] = at.p;
     grid->kappa[c]    = at.kappa;
     grid->slope[c]    = at.slope;
+    if (PetscAbsReal(at.kappa - at.entryKappa) <= T(DUE, 0.05) * at.entryKappa) continue;
+    MarkNeighbors(grid, c, isDue);
+    ++*numChanged;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode GridRelax(Grid grid, PetscInt sweeps, const PetscReal bounds[2])
+/* A mark on a ghost goes to its owner. */
+static PetscErrorCode Exchange(Grid grid, char isDue[], PetscInt *numChanged)
 {
+  PetscMPIInt size;
+
   PetscFunctionBegin;
-  for (PetscInt s = 0; s < sweeps; s++) {
-    if (s) PetscCall(GridUpdateGhosts(grid, MPIU_REAL, 1, grid->pressure));
-    if (s) PetscCall(GridUpdateGhosts(grid, MPIU_REAL, 1, grid->kappa));
-    PetscCall(Sweep(grid, bounds));
+  PetscCallMPI(MPI_Comm_size(GridComm(grid), &size));
+  if (size == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(GridUpdateGhosts(grid, MPIU_REAL, 1, grid->pressure));
+  PetscCall(GridUpdateGhosts(grid, MPIU_REAL, 1, grid->kappa));
+  PetscCall(PetscSFReduceBegin(grid->ghosts, MPI_SIGNED_CHAR, isDue + grid->numCells, isDue, MPI_MAX));
+  PetscCall(PetscSFReduceEnd(grid->ghosts, MPI_SIGNED_CHAR, isDue + grid->numCells, isDue, MPI_MAX));
+  PetscCall(PetscArrayzero(isDue + grid->numCells, grid->numGhosts));
+  PetscCall(SumOverRanks(GridComm(grid), numChanged));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode GridRelax(Grid grid, const PetscReal bounds[2])
+{
+  PetscInt numChanged = 1, total = 0;
+
+  PetscFunctionBegin;
+  for (PetscInt c = 0; c < grid->numCells + grid->numGhosts; c++) grid->isDue[c] = (char)(c < grid->numCells);
+  for (PetscInt s = 0; s < MAX_SWEEPS && numChanged && (s < 2 || total < T(WORK, 2) * grid->layout->N); s++) {
+    if (s < T(FULL, 2)) memset(grid->isDue, 1, grid->numCells);
+    PetscCall(Sweep(grid, bounds, grid->isDue, &numChanged));
+    PetscCall(Exchange(grid, grid->isDue, &numChanged));
+    total += numChanged;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -23,10 +23,10 @@ PetscErrorCode StepPrepare(SNESLineSearch search, Vec x, Vec F, Vec y)
 static PetscErrorCode Relax(SNESLineSearch search, const StepRule *rule)
 {
   PetscFunctionBegin;
-  if (rule->grid && rule->sweeps) {
+  if (rule->relaxes) {
     PetscCall(EventBegin(EVENT_RELAX));
     PetscCall(GridSetState(rule->grid, search->vec_sol_new));
-    PetscCall(GridRelax(rule->grid, rule->sweeps, rule->bounds));
+    PetscCall(GridRelax(rule->grid, rule->bounds));
     PetscCall(GridGetState(rule->grid, search->vec_sol_new));
     PetscCall(EventEnd(EVENT_RELAX));
   }
@@ -65,7 +65,7 @@ static PetscErrorCode Try(SNESLineSearch search, const StepRule *rule, Vec newto
   PetscCall(VecAXPBY(y, outcome->length, 0, newton));
   if (rule->grid) PetscCall(StepTransform(rule, x, y, &outcome->change));
   PetscCall(VecWAXPY(search->vec_sol_new, -1, y, x));
-  if (rule->grid && rule->sweeps) PetscCall(Relax(search, rule));
+  if (rule->relaxes) PetscCall(Relax(search, rule));
   PetscCall(Evaluate(search, norm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

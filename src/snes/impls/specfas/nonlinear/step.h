@@ -11,8 +11,8 @@ typedef enum {
 } Acceptance;
 
 typedef struct {
-  Grid       grid;   /* NULL for a plain step */
-  PetscInt   sweeps; /* of relaxation */
+  Grid       grid; /* NULL for a plain step */
+  PetscBool  relaxes;
   PetscReal  bounds[2], maxKappaChange;
   PetscReal  fall; /* the distance over which gravity is taken to carry a change of kappa, besides that to the next cell */
   PetscReal  damping;

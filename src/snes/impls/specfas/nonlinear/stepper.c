@@ -1,7 +1,6 @@
 #include <petsc/private/linesearchimpl.h>
 #include <petsc/private/snesimpl.h>
 #include "nonlinear/cycle.h"
-#include "nonlinear/relax.h"
 #include "nonlinear/stepper.h"
 #include "nonlinear/tune.h"
 
@@ -123,11 +122,11 @@ PetscErrorCode StepperPrepare(Stepper *stepper)
 
   PetscFunctionBegin;
   PetscCall(HierarchyUpdate(&stepper->hierarchy, stepper->model->problem));
-  rule->grid   = StepperHasLaw(stepper) ? stepper->hierarchy.tiers[0].grid : NULL;
-  rule->sweeps = rule->grid && NeedsRelaxation(stepper) ? T(SWEEPS, RELAX_SWEEPS) : 0;
+  rule->grid    = StepperHasLaw(stepper) ? stepper->hierarchy.tiers[0].grid : NULL;
+  rule->relaxes = (PetscBool)(rule->grid && NeedsRelaxation(stepper));
   if (rule->grid && HasKnownLoad(stepper))
     PetscCall(ProblemGetPressureBounds(stepper->model->problem, stepper->snes->vec_rhs, rule->bounds));
-  if (rule->sweeps) PetscCall(SetLoad(stepper));
+  if (rule->relaxes) PetscCall(SetLoad(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -164,7 +163,7 @@ PetscErrorCode StepperStart(Stepper *stepper, PetscBool *moved)
   if (!WantsStart(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SettleFixedCells(stepper, &settled));
   PetscCall(StepperPrepare(stepper));
-  if (!stepper->rule.sweeps) PetscCall(SetLoad(stepper));
+  if (!stepper->rule.relaxes) PetscCall(SetLoad(stepper));
   PetscCall(HierarchyComplete(hierarchy));
   PetscCall(HierarchyStart(hierarchy, &stepper->rule, snes->vec_sol, snes->linesearch->vec_sol_new));
   PetscCall(StepMove(snes->linesearch, &stepper->rule, PETSC_MAX_REAL, moved));
@@ -189,9 +188,9 @@ PetscErrorCode StepperCorrect(Stepper *stepper)
   PetscCall(HierarchyComplete(&stepper->hierarchy));
   if (stepper->hierarchy.count == 1) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SetLoad(stepper));
-  rule        = stepper->rule;
-  rule.grid   = stepper->hierarchy.tiers[0].grid;
-  rule.sweeps = RELAX_SWEEPS;
+  rule         = stepper->rule;
+  rule.grid    = stepper->hierarchy.tiers[0].grid;
+  rule.relaxes = PETSC_TRUE;
   PetscCall(VecNorm(snes->vec_func, NORM_2, &norm));
   PetscCall(rule.rowScale ? VecPointwiseMult(trial, rule.rowScale, snes->vec_func) : VecCopy(snes->vec_func, trial));
   PetscCall(HierarchyCorrect(&stepper->hierarchy, &rule, snes->vec_sol, trial, trial));

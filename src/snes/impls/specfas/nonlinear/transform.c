@@ -22,11 +22,10 @@ static inline PetscErrorCode AddTransport(Grid grid, State state, PetscInt c, Ki
   for (PetscInt k = grid->start[c]; k < grid->start[c + 1]; k++) {
     const PetscInt  other = grid->neighbor[k];
     const PetscReal drop  = state.pressure[c] - (other < 0 ? grid->d->boundaryPressure[BoundaryLink(other)] : state.pressure[other]);
-    const PetscReal kappa = other < 0 ? grid->d->boundaryKappa[BoundaryLink(other)] : state.kappa[other];
 
     conductance += grid->conductance[k];
     outflow += grid->conductance[k] * PetscMax(drop, 0);
-    inflow += drop > 0 ? 0 : grid->conductance[k] * PetscMax(kappa - at->kappa, 0);
+    if (other >= 0 && drop <= 0 && state.kappa[other] > T(INK, 1e300) * at->kappa) inflow += grid->conductance[k] * state.kappa[other];
   }
   if (grid->share && !T(HUP, 0)) outflow = inflow = 0;
   if (grid->d->hasCellTerm) {

@@ -65,6 +65,8 @@ static PetscReal Forcing(const struct _n_Tuned *tuned)
   const PetscReal expected  = tuned->rate > 0 ? tuned->rate * tuned->rate : 1;
   const PetscReal tolerance = PetscClipInterval(expected, T(ETAMIN, 1e-3), T(ETAMAX, 1e-2)), remaining = tuned->goal / tuned->norm;
 
+  /* Rounding in wet cells may hide what is left in dry ones. */
+  if (tuned->signal < 0.5) return tuned->signal * T(ETAMAX, 1e-2);
   /* Backtracking that gets nowhere may be due to the error of an inexact step, in cells that the residual hardly sees. */
   if (tuned->fallback.kind == STEPS_BACKTRACKING && tuned->rate > 0.99) return 1e-6;
   if (tuned->rate < 1 && tuned->rate > 10 * tuned->linearRate && expected > 30 * remaining) return tolerance;

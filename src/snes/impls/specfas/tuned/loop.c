@@ -24,6 +24,7 @@ static PetscErrorCode Finish(Solver solver, PetscInt iteration)
   PetscFunctionBegin;
   if (iteration) PetscCall(VecNorm(snes->vec_sol_update, NORM_2, &stepNorm));
   PetscCall(SolverBeginIteration(solver, iteration, stepNorm, tuned->norm));
+  tuned->signal = 1;
   if (HasDefaultTest(snes)) {
     if (snes->reason == SNES_DIVERGED_DTOL && snes->divtol == petscDivergence && StepperHasLaw(&tuned->stepper))
       snes->reason = SNES_CONVERGED_ITERATING;
@@ -218,7 +219,7 @@ static PetscErrorCode Iterate(Solver solver, PetscInt iteration)
   PetscCall(VecNorm(snes->vec_func, NORM_2, &tuned->norm));
   tuned->rate = before > 0 ? tuned->norm / before : 1;
   PetscCall(Finish(solver, iteration));
-  FallbackWatch(&tuned->fallback, tuned->rate, tuned->norm, &tuned->stepper.outcome);
+  FallbackWatch(&tuned->fallback, tuned->rate, tuned->signal * tuned->norm, &tuned->stepper.outcome);
   /* Picard's steps overshoot where gravity carries kappa, and no line search on this residual tells by how much. */
   if (solver->settings.linearization == SNES_SPECFAS_PICARD)
     tuned->stepper.rule.damping = PetscClipInterval(tuned->stepper.rule.damping * (tuned->rate > 1 ? 0.5 : 1.05), 0.2, 1);

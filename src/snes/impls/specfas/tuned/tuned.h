@@ -15,6 +15,7 @@ struct _n_Tuned {
   /* Of the current solve. */
   Fallback  fallback;
   PetscReal norm, firstNorm;
+  PetscReal signal;          /* the share of the norm that is above rounding */
   PetscReal rate;            /* by which the last step cut the residual; 0 before the first */
   PetscReal linearRate;      /* the same of the last linear solve */
   PetscReal goal;            /* the norm at which the solve is expected to end */

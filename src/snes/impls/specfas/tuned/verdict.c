@@ -33,8 +33,9 @@ PetscErrorCode TunedJudge(Solver solver)
   PetscFunctionBegin;
   /* A residual that still falls fast is not at its floor. */
   if (snes->reason < 0 || (!snes->reason && snes->iter && tuned->rate < 0.1)) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!snes->reason && change < PETSC_MAX_REAL && change > 2) PetscFunctionReturn(PETSC_SUCCESS);
+
   PetscCall(StepperGetBudget(&tuned->stepper, &budget));
+  tuned->signal = tuned->norm > 0 ? PetscClipInterval(budget.excessNorm / tuned->norm, T(SIG, 1e-6), 1) : 1;
   PetscCall(ProblemGetPressureBounds(solver->model->problem, snes->vec_rhs, bounds));
   const PetscReal imbalance = PetscMax(budget.net, budget.excess / slack);
   const PetscBool hasSettled =
@@ -44,7 +45,7 @@ PetscErrorCode TunedJudge(Solver solver)
   if (T(V, 0))
     printf("   verdict: net %g excess %g exch %g worst %g change %g solved %d\n", budget.net, budget.excess, budget.exchange,
            budget.worstShare, change, isSolved);
-  if (isSolved && !snes->reason && IsAtRounding(&budget)) snes->reason = SNES_CONVERGED_FNORM_ABS;
+  if (isSolved && !snes->reason && (IsAtRounding(&budget) || tuned->signal < 0.5)) snes->reason = SNES_CONVERGED_FNORM_ABS;
   if (isSolved || !snes->reason) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscInfo(snes,
                       "The norm is small, but the imbalance is %g of a flow of %g, a cell lacks %g of its flow, and kappa changed by %g\n",
