@@ -1,3 +1,4 @@
+#include "heap.h"
 #include "run.h"
 
 #include <signal.h>
@@ -57,6 +58,7 @@ int main(int argc, char **argv)
   static Run run;
   int        status = EXIT_CONVERGED;
 
+  PrepareHeap();
   MPI_Init(&argc, &argv);
   FailureInitialize();
   if (FailureShare(PetscInitialize(&argc, &argv, NULL, help))) {

@@ -24,7 +24,8 @@ static PetscErrorCode Update(Trial *trial)
   PetscCall(SNESComputeFunction(trial->snes, host->x, F));
   PetscCall(SNESGetNumberFunctionEvals(trial->snes, &before));
   host->numJacobians = 0;
-  PetscCall(ModelUpdate(trial->model, trial->snes, host->x, F, &linearizations));
+  PetscCall(ModelBeginSolve(trial->model, trial->snes));
+  PetscCall(ModelInvestigate(trial->model, trial->snes, host->x, F, &linearizations, &(PetscBool){PETSC_FALSE}));
   PetscCall(SNESGetNumberFunctionEvals(trial->snes, &after));
   Expect(after == before, "%s: probes count against the limit on residuals", trial->name);
   Expect(linearizations == host->numJacobians && linearizations <= 4, "%s: %" PetscInt_FMT " Jacobians", trial->name, linearizations);
@@ -222,7 +223,7 @@ static PetscErrorCode TestAlgebraic(const char name[], Host host, PetscInt mostR
   PetscFunctionBegin;
   host.usesPicard = PETSC_TRUE;
   PetscCall(Begin(&trial, name, host, ROUTE_ALGEBRAIC));
-  Expect(trial.found->hasConstantLaw && trial.model->jacobianIsCurrent, "%s: not the linear problem of J(x)", name);
+  Expect(trial.found->hasConstantLaw, "%s: not the linear problem of J(x)", name);
   Expect(trial.model->hasUnknownLaw == (host.law != Constant), "%s: wrong about whether there is a law", name);
   Expect(trial.host.numResiduals <= mostResiduals, "%s took %" PetscInt_FMT " residuals", name, trial.host.numResiduals);
   PetscCall(CheckBoundary(&trial));

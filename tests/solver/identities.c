@@ -130,8 +130,7 @@ PetscErrorCode CheckHierarchy(SNES snes, PetscRandom random, PetscReal tolerance
 
     PetscCall(CheckFaces(stage->aggregates, stage->level->graph));
     PetscCall(CheckProjection(stage->transfer, random, tolerance));
-    for (int block = 0; PaperCoarsenOptions(solver, l).keepInterior && block < 2; block++)
-      PetscCall(CheckGalerkin(stage->transfer, random, (PetscBool)block, tolerance));
+    for (int block = 0; block < 2; block++) PetscCall(CheckGalerkin(stage->transfer, random, (PetscBool)block, tolerance));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

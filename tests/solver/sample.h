@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/fixture.h"
-#include "solver.h"
+#include "paper/variant/paper.h"
 
 typedef struct {
   Rectangle    rectangle;

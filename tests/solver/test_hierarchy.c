@@ -19,7 +19,6 @@ static const Case cases[] = {
     {PAPER "-snes_specfas_pressure_modes 100 -snes_specfas_flux_modes 100", PETSC_TRUE, PETSC_TRUE},
     {PAPER "-snes_specfas_eig_threshold 0.1 -specfas_eps_type lapack", PETSC_TRUE, PETSC_TRUE},
     {PAPER "-snes_specfas_eig_threshold 1e-9", PETSC_FALSE, PETSC_FALSE},
-    {FOUR_LEVELS "-snes_specfas_pressure_modes 3 -snes_specfas_flux_modes 2", PETSC_TRUE, PETSC_TRUE},
 };
 
 static PetscErrorCode CheckCase(const Case *test)

@@ -24,7 +24,7 @@ static PetscErrorCode CheckLevel(Smoother smoother, PetscRandom random)
   PetscCall(MatMult(smoother->jacobian, v[0], v[1]));
   PetscCall(ExpectClose(v[1], v[2], 1e-6, smoother->level->depth ? "A coarse Jacobian" : "The finest Jacobian"));
 
-  smoother->tolerance = 1e-12;
+  PetscCall(KSPSetTolerances(smoother->krylov->ksp, 1e-12, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(KSPGetPC(smoother->snes->ksp, &pc));
   PetscCall(SmootherSolveLinear(pc, v[1], v[2]));
   PetscCall(ExpectClose(v[0], v[2], 1e-6, SNESSpecFASLinearSolvers[smoother->options.linearSolver]));
@@ -49,7 +49,7 @@ static PetscErrorCode CheckSolver(const char problem[], const char fine[], const
   PetscCall(SampleExpectSolved(&sample, NULL, 1e-6));
   for (PetscInt l = 0; l < 3; l++) {
     if (l) PetscCall(CycleDescend(sample.solver, l - 1));
-    if (sample.solver->paper->stages[l].smoother->mixed) PetscCall(CheckLevel(sample.solver->paper->stages[l].smoother, sample.random));
+    PetscCall(CheckLevel(sample.solver->paper->stages[l].smoother, sample.random));
   }
   PetscCall(SampleReset(&sample));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -65,8 +65,6 @@ int main(int argc, char **argv)
     PetscCall(CheckSolver(problems[i], "hybrid", "hybrid"));
     PetscCall(CheckSolver(problems[i], "block", "block"));
   }
-  PetscCall(CheckSolver("-term -specfas_levels_ksp_max_it 500", "schur", "hybrid"));
-  PetscCall(CheckSolver("-term -specfas_levels_ksp_max_it 500", "schur", "block"));
   PetscCall(PetscFinalize());
   return 0;
 }

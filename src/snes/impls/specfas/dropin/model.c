@@ -62,6 +62,7 @@ PetscErrorCode ModelBeginSolve(Model model, SNES snes)
 
   PetscFunctionBegin;
   PetscCall(ModelTakeDescription(model, snes, &described));
+  model->isInvestigated = PETSC_FALSE;
   if (!described && model->problem && !model->recovery) PetscCall(ModelReset(model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -76,8 +77,10 @@ PetscErrorCode ModelObserve(Model model, SNES snes, Vec x, Vec F)
 PetscErrorCode ModelInvestigate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations, PetscBool *improved)
 {
   PetscFunctionBegin;
-  *improved = (PetscBool)!model->problem;
-  if (*improved) PetscCall(RecoveryUpdate(model, snes, x, F, linearizations));
+  *improved = PETSC_FALSE;
+  if (model->isInvestigated || (model->problem && !model->recovery)) PetscFunctionReturn(PETSC_SUCCESS);
+  model->isInvestigated = PETSC_TRUE;
+  PetscCall(RecoveryUpdate(model, snes, x, F, linearizations, improved));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -14,14 +14,15 @@ typedef struct _n_Recovery *Recovery;
 typedef struct _n_Model    *Model;
 struct _n_Model {
   Route          route;
-  SpecFASProblem problem;       /* its unknown is the program's; NULL until it is known */
-  Vec            rowScale;      /* rowScale * F approximates the problem's residual, up to its load; 0 in fixed cells. NULL means 1 */
-  Vec            fixedScale;    /* 1 / the Jacobian's diagonal in fixed cells, else 0; NULL with rowScale */
-  Mat            matrix;        /* of ModelLinearize() */
-  char           reason[256];   /* why this route was taken */
-  PetscBool      hasUnknownLaw; /* conductance depends on the unknown, but the route is algebraic */
-  SpecFASLaw     namedLaw;      /* holds the options of a law, */
-  PetscBool      namesLaw;      /* which counts only if they give its type */
+  SpecFASProblem problem;        /* its unknown is the program's; NULL until it is known */
+  Vec            rowScale;       /* rowScale * F approximates the problem's residual, up to its load; 0 in fixed cells. NULL means 1 */
+  Vec            fixedScale;     /* 1 / the Jacobian's diagonal in fixed cells, else 0; NULL with rowScale */
+  Mat            matrix;         /* of ModelLinearize() */
+  char           reason[256];    /* why this route was taken */
+  PetscBool      hasUnknownLaw;  /* conductance depends on the unknown, but the route is algebraic */
+  SpecFASLaw     namedLaw;       /* holds the options of a law, */
+  PetscBool      namesLaw;       /* which counts only if they give its type */
+  PetscBool      isInvestigated; /* in this solve */
   Recovery       recovery;
 };
 

@@ -147,7 +147,7 @@ static PetscErrorCode Recover(Model model, Probe *probe)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A program may change its parameters between solves. Checks at solves 2, 4, 8 and so on find that out for next to nothing. */
+/* A program may change its parameters between solves. Checks at hard solves 2, 4, 8 and so on find that out for next to nothing. */
 static PetscErrorCode IsStale(Model model, Probe *probe, PetscBool *stale)
 {
   const PetscInt solve     = model->recovery->numSolves;
@@ -176,7 +176,7 @@ static PetscErrorCode RefreshCellTerm(Model model, Probe *probe)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RecoveryUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations)
+PetscErrorCode RecoveryUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations, PetscBool *isNew)
 {
   Probe     probe;
   PetscBool stale = PETSC_TRUE;
@@ -188,12 +188,13 @@ PetscErrorCode RecoveryUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *li
   PetscCall(ProbeBegin(snes, x, F, &probe));
   PetscCall(IsStale(model, &probe, &stale));
   if (stale) PetscCall(Recover(model, &probe));
-  if (!stale || model->route == ROUTE_RECOVERED) PetscCall(RefreshCellTerm(model, &probe));
+  if (stale && model->route == ROUTE_RECOVERED) PetscCall(RefreshCellTerm(model, &probe));
   PetscCall(ProbeEnd(&probe));
   if (stale) {
     model->recovery->numResiduals = probe.numResiduals;
     model->recovery->numJacobians = probe.numJacobians;
   }
+  *isNew = stale;
   *linearizations += probe.numJacobians;
   PetscCall(EventEnd(EVENT_RECOVER));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,10 +2,10 @@
 #include "aggregate/modes.h"
 #include "base/eigensolver.h"
 #include "base/exchange.h"
-#include "linear/memory.h"
+#include "base/memory.h"
 #include "package.h"
 
-double Knob(const char *name, double value);
+#include "nonlinear/tune.h"
 enum {
   FINE_FACTOR   = 4, /* rows to an aggregate */
   COARSE_FACTOR = 8,
@@ -101,7 +101,7 @@ static PetscErrorCode Pair(const Coarsener *coarsener, const PairGraph *graph, P
 {
   const PetscInt factor = ListEntry(&coarsener->factors, depth, depth ? COARSE_FACTOR : FINE_FACTOR);
   const PairRule rule   = {PetscMax(1, (PetscInt)lround(log2((double)factor))),
-                           Knob("BOUND", PAIRS_DEFAULT_BOUND) * PetscMin(1, (PetscReal)COARSE_FACTOR / factor), PETSC_FALSE};
+                           T(BOUND, 0.2) * PetscMin(1, (PetscReal)COARSE_FACTOR / factor), PETSC_FALSE};
 
   PetscFunctionBegin;
   PetscCall(PairCells(graph, rule, aggregation->of, &aggregation->count));
@@ -114,7 +114,7 @@ static PetscErrorCode CutByModes(Coarsener *coarsener, const PairGraph *graph, P
   PetscInt eigensolves = 0;
 
   PetscFunctionBegin;
-  if (!coarsener->modes.count && rule.threshold == 0) rule.threshold = Knob("THR", PAIRS_DEFAULT_BOUND);
+  if (!coarsener->modes.count && rule.threshold == 0) rule.threshold = T(THR, PAIRS_DEFAULT_BOUND);
   rule.groupSize = PetscMax(ListEntry(&coarsener->factors, position.depth, GROUP_SIZE), FINE_FACTOR * rule.modes);
   if (!coarsener->eps) {
     PetscCall(EigensolverCreate((PetscObject)coarsener->owner, &coarsener->eps));
@@ -164,7 +164,7 @@ PetscErrorCode AggregationCreate(Coarsener *coarsener, const Sparse *matrix, Pos
   else {
     PetscCall(Pair(coarsener, &conductances.graph, position.depth, aggregation));
     PetscCall(KeptShare(matrix, aggregation, &kept));
-    if (isAuto && kept > Knob("GOOD", GOOD_SHARE) && size <= Knob("CHEAP", CHEAP_SHARE))
+    if (isAuto && kept > T(GOOD, GOOD_SHARE) && size <= T(CHEAP, CHEAP_SHARE))
       PetscCall(CutByModes(coarsener, &conductances.graph, position, aggregation));
   }
   if (aggregation->spectral) PetscCall(KeptShare(matrix, aggregation, &kept));

@@ -1,6 +1,6 @@
 #include <float.h>
 #include "linear/balance.h"
-#include "linear/memory.h"
+#include "base/memory.h"
 
 /* A row or column is overloaded if its couplings sum to this multiple of its diagonal, counted with the sign that is usual. */
 static const PetscReal OVERLOAD = 1.5;

@@ -1,7 +1,6 @@
 /* The cycles. Each smooths, corrects from the next level and smooths again; they differ in how they solve the next level's system. */
 #include "linear/levels.h"
 
-double Knob(const char *name, double value);
 /* The W-cycle takes two Richardson steps of this length. Constant interpolation corrects too little, so it is above 1; below 2 the
    cycle stays positive definite. */
 static const PetscReal W_STEP = 1.5;
@@ -13,35 +12,45 @@ static PetscErrorCode Cycle(Levels *levels, PCSpecFASCycle type, PetscInt depth,
 {
   LinearLevel    *level = &levels->level[depth], *next = level + 1;
   const PetscInt *of = level->aggregation.of, n = level->numRows;
-  PetscReal      *r    = level->sweeper.r;
-  const int       both = (int)Knob(depth ? "SYM" : "SYM0", 0);
-  const double    over = Knob(depth ? "OVER" : "OVER0", 1);
+  const Sweeper  *sweeper = &level->sweeper;
 
-  PetscFunctionBegin;
-  PetscCall(PetscArraycpy(x, b, n));
-  SweeperSolve(&level->sweeper, both ? 3 : 1, x);
-  SweeperMult(&level->sweeper, x, r);
+  PetscFunctionBeginHot;
   PetscCall(PetscArrayzero(next->b, next->numRows));
-  for (PetscInt i = 0; i < n; i++) next->b[of[i]] += b[i] - r[i];
-  PetscCall(BorderMultAdd(&level->border, -1, x, of, next->b));
+  /* The K-cycle need not be symmetric, and on its coarse levels the first smoothing costs more than it gains. */
+  if (type == PC_SPECFAS_CYCLE_K && depth) {
+    for (PetscInt i = 0; i < n; i++) next->b[of[i]] += b[i];
+    PetscCall(PetscArrayzero(x, n));
+  } else {
+    sweeper->kernels->start(sweeper, b, x);
+    sweeper->kernels->restrictResidual(sweeper, b, x, of, next->b);
+    PetscCall(BorderMultAdd(&level->border, -1, x, of, next->b));
+  }
   PetscCall(Solve(levels, type, depth + 1));
-  for (PetscInt i = 0; i < n; i++) x[i] += over * next->x[of[i]];
-  SweeperMult(&level->sweeper, x, r);
-  for (PetscInt i = 0; i < n; i++) r[i] = b[i] - r[i];
-  PetscCall(BorderMultAdd(&level->border, -1, x, NULL, r));
-  SweeperSolve(&level->sweeper, both ? 3 : 2, r);
-  for (PetscInt i = 0; i < n; i++) x[i] += r[i];
+  for (PetscInt i = 0; i < n; i++) x[i] += next->x[of[i]];
+  /* The smoother reads each entry of its right-hand side before it writes that of its workspace. */
+  if (level->border.ghosts) {
+    PetscCall(PetscArraycpy(sweeper->middle, b, n));
+    PetscCall(BorderMultAdd(&level->border, -1, x, NULL, sweeper->middle));
+    b = sweeper->middle;
+  }
+  sweeper->kernels->smooth(sweeper, b, x);
   if (!image) PetscFunctionReturn(PETSC_SUCCESS);
-  SweeperMult(&level->sweeper, x, image);
+  sweeper->kernels->multiply(sweeper, x, image);
   PetscCall(BorderMultAdd(&level->border, 1, x, NULL, image));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Sums of their own let the loop run in vector registers. */
 static PetscReal Dot(PetscInt n, const PetscReal u[], const PetscReal v[])
 {
-  PetscReal sum = 0;
+  PetscReal sums[LANES] = {0}, sum = 0;
+  PetscInt  i = 0;
 
-  for (PetscInt i = 0; i < n; i++) sum += u[i] * v[i];
+  for (; i + LANES <= n; i += LANES) {
+    for (int k = 0; k < LANES; k++) sums[k] += u[i + k] * v[i + k];
+  }
+  for (; i < n; i++) sum += u[i] * v[i];
+  for (int k = 0; k < LANES; k++) sum += sums[k];
   return sum;
 }
 
@@ -82,13 +91,12 @@ static PetscErrorCode SolveK(Levels *levels, PetscInt depth)
 static PetscErrorCode SolveW(Levels *levels, PetscInt depth)
 {
   LinearLevel *level = &levels->level[depth];
-  const double step  = Knob("W", W_STEP);
 
   PetscFunctionBegin;
   PetscCall(Cycle(levels, PC_SPECFAS_CYCLE_W, depth, level->b, level->first, level->images[0]));
-  for (PetscInt i = 0; i < level->numRows; i++) level->b[i] -= step * level->images[0][i];
+  for (PetscInt i = 0; i < level->numRows; i++) level->b[i] -= W_STEP * level->images[0][i];
   PetscCall(Cycle(levels, PC_SPECFAS_CYCLE_W, depth, level->b, level->x, NULL));
-  for (PetscInt i = 0; i < level->numRows; i++) level->x[i] = step * (level->first[i] + level->x[i]);
+  for (PetscInt i = 0; i < level->numRows; i++) level->x[i] = W_STEP * (level->first[i] + level->x[i]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

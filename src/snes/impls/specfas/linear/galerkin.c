@@ -1,5 +1,5 @@
 #include "linear/galerkin.h"
-#include "linear/memory.h"
+#include "base/memory.h"
 
 /* The fine rows of each aggregate. */
 typedef struct {

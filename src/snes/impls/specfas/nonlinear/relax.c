@@ -171,7 +171,7 @@ static PetscErrorCode Sweep(Grid grid, const PetscReal bounds[2], char isDue[], 
     grid->pressure[c] = at.p;
     grid->kappa[c]    = at.kappa;
     grid->slope[c]    = at.slope;
-    if (PetscAbsReal(at.kappa - at.entryKappa) <= T(DUE, 0.05) * at.entryKappa) continue;
+    if (PetscAbsReal(at.kappa - at.entryKappa) <= T(DUE, 0.01) * at.entryKappa) continue;
     MarkNeighbors(grid, c, isDue);
     ++*numChanged;
   }

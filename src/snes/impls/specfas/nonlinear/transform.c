@@ -25,7 +25,6 @@ static inline PetscErrorCode AddTransport(Grid grid, State state, PetscInt c, Ki
 
     conductance += grid->conductance[k];
     outflow += grid->conductance[k] * PetscMax(drop, 0);
-    if (other >= 0 && drop <= 0 && state.kappa[other] > T(INK, 1e300) * at->kappa) inflow += grid->conductance[k] * state.kappa[other];
   }
   if (grid->share && !T(HUP, 0)) outflow = inflow = 0;
   if (grid->d->hasCellTerm) {

@@ -7,5 +7,7 @@
 void PreferHugePages(void *array, size_t bytes);
 
 /* PetscMalloc1() for an array with an entry or more for each row. PetscFree() frees it. */
-#define MallocLarge(count, array) MallocLargeBytes((size_t)(count) * sizeof(**(array)), (void *)(array))
-PetscErrorCode MallocLargeBytes(size_t bytes, void *array);
+#define MallocLarge(count, array) AllocateLarge((size_t)(count) * sizeof(**(array)), PETSC_FALSE, (void *)(array))
+/* The same, filled with zeros. */
+#define CallocLarge(count, array) AllocateLarge((size_t)(count) * sizeof(**(array)), PETSC_TRUE, (void *)(array))
+PetscErrorCode AllocateLarge(size_t bytes, PetscBool clear, void *array);

@@ -1,7 +1,7 @@
 #if !defined(_DEFAULT_SOURCE)
   #define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier): for madvise() */
 #endif
-#include "linear/memory.h"
+#include "base/memory.h"
 
 #if defined(__linux__)
   #include <sys/mman.h>
@@ -16,10 +16,11 @@ void PreferHugePages(PETSC_UNUSED void *array, PETSC_UNUSED size_t bytes)
 #endif
 }
 
-PetscErrorCode MallocLargeBytes(size_t bytes, void *array)
+PetscErrorCode AllocateLarge(size_t bytes, PetscBool clear, void *array)
 {
   PetscFunctionBegin;
   PetscCall(PetscMalloc(bytes + 1, array));
   PreferHugePages(*(void **)array, bytes);
+  if (clear) PetscCall(PetscMemzero(*(void **)array, bytes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
