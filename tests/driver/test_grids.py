@@ -124,7 +124,7 @@ class BadOptions(Case):
             "inflow_ymax": {"much": ["'much'"]},
             "gravity": {"9.81": ["true or false"]},
             "face_average": {"mean": ["harmonic, upwind"]},
-            "kappa_type": {"gardner": ["van_genuchten"], "exp": ["needs -kappa_alpha"], "table": ["needs -kappa_file"]},
+            "kappa_type": {"mualem": ["van_genuchten"], "exp": ["needs -kappa_alpha"], "table": ["needs -kappa_file"]},
             "problem": {"spe9": ["richards-loam"], "spe10": ["-perm_file"]},
             "snes_rtol": {"nan": ["'nan'"], "2": ["below 1"], "-1": ["negative"]},
         }.items():

@@ -55,12 +55,13 @@ class Effects(Case):
                     self.assert_close(self.solve(f"{mild} -snes_specfas_variant {variant} {options}").report["p_mean"], expected, 1e-6)
 
     def test_small_levels_move_to_fewer_ranks(self):
-        self.assertIn("type: telescope", self.solve(f"{THREE} -snes_view", ranks=3).stdout)
+        self.assertIn("type: telescope", self.solve(f"{THREE} -snes_specfas_variant paper -snes_view", ranks=3).stdout)
 
     def test_log_shows_each_stage(self):
-        output = self.solve(f"{THREE} -snes_specfas_pressure_modes 2 -log_view").stdout
-        for stage in ("Aggregate", "Eigen", "Traces", "Extend", "Linearize", "Restrict", "Interp", "Smooth0", "SmoothN"):
-            self.assertRegex(output, f"\nSpecFAS{stage} +[1-9]")
+        for variant, own in (("paper", ("Traces", "Extend")), ("tuned", ("Relax", "Coarsen", "Galerkin"))):
+            output = self.solve(f"{THREE} -snes_specfas_variant {variant} -snes_specfas_pressure_modes 2 -log_view").stdout
+            for stage in ("Aggregate", "Eigen", "Linearize", "Restrict", "Interp", "Smooth0", "SmoothN", *own):
+                self.assertRegex(output, f"\nSpecFAS{stage} +[1-9]")
 
     def test_one_level_takes_one_step_an_iteration(self):
         for report in self.sweep(f"{SMALL} -snes_specfas_levels 1", "snes_specfas_variant", ("tuned", "paper")):

@@ -237,12 +237,18 @@ static PetscErrorCode TestLaterSolves(void)
 {
   Trial            trial;
   PetscObjectState state;
+  Mat              J;
+  Vec              F;
 
   PetscFunctionBegin;
   PetscCall(Begin(&trial, "later solves", (Host){.law = Exponential, .top = 1, .storage = 5}, ROUTE_RECOVERED));
   state              = trial.found->resistanceState;
   trial.host.storage = 50;
   PetscCall(Update(&trial));
+  PetscCall(SNESGetJacobian(trial.snes, &J, NULL, NULL, NULL));
+  PetscCall(SNESGetFunction(trial.snes, &F, NULL, NULL));
+  PetscCall(SNESComputeJacobian(trial.snes, trial.host.x, J, J));
+  PetscCall(ModelObserve(trial.model, trial.snes, trial.host.x, F));
   Expect(trial.found->resistanceState == state && trial.host.numJacobians == 1, "A new time step rebuilt the problem");
   PetscCall(CheckRows(&trial));
   trial.host.law = Gardner;

@@ -150,7 +150,6 @@ static PetscErrorCode TestReuse(void)
   PetscCall(FixtureSetLaw(sample.rectangle.problem, "-kappa_type haverkamp -kappa_alpha 9 -kappa_beta 2"));
   PetscCall(SpecFASProblemSetSource(sample.rectangle.problem, 0.1));
   PetscCall(SpecFASProblemSetDirichlet(sample.rectangle.problem, NULL, BOTTOM, -0.2));
-  PetscCall(SpecFASProblemSetGravity(sample.rectangle.problem, PETSC_TRUE));
   PetscCall(SNESSpecFASSetCycle(sample.snes, SNES_SPECFAS_CYCLE_W));
   PetscCall(SNESSetFromOptions(sample.snes));
   PetscCall(ExpectBuilds(&sample, 1, aggregates, PETSC_TRUE));

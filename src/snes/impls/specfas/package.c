@@ -9,10 +9,10 @@
 PetscClassId  SPECFAS_PROBLEM_CLASSID, SPECFAS_LAW_CLASSID;
 PetscLogEvent SpecFASEvents[NUM_EVENTS];
 
-static const char *const eventNames[NUM_EVENTS] = {"SpecFASProblem", "SpecFASRecover",  "SpecFASAggregate", "SpecFASEigen",
-                                                   "SpecFASTraces",  "SpecFASExtend",   "SpecFASResidual",  "SpecFASLinearize",
-                                                   "SpecFASLimit",   "SpecFASRestrict", "SpecFASInterp",    "SpecFASSmooth0",
-                                                   "SpecFASSmoothN", "SpecFASPattern",  "SpecFASGalerkin",  "SpecFASRelax"};
+static const char *const eventNames[NUM_EVENTS] = {
+    "SpecFASProblem",  "SpecFASRecover",   "SpecFASAggregate", "SpecFASEigen",    "SpecFASTraces", "SpecFASExtend",
+    "SpecFASResidual", "SpecFASLinearize", "SpecFASLimit",     "SpecFASRestrict", "SpecFASInterp", "SpecFASSmooth0",
+    "SpecFASSmoothN",  "SpecFASPattern",   "SpecFASGalerkin",  "SpecFASRelax",    "SpecFASCoarsen"};
 
 static PetscBool initialized = PETSC_FALSE;
 

@@ -23,6 +23,7 @@ typedef enum {
   EVENT_LINEAR_PATTERN,
   EVENT_LINEAR_VALUES,
   EVENT_RELAX,
+  EVENT_LINEAR_AGGREGATE,
   NUM_EVENTS
 } Event;
 extern PetscLogEvent SpecFASEvents[NUM_EVENTS];

@@ -24,7 +24,7 @@ PetscErrorCode EigensolverCreate(PetscObject owner, EPS *eps)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode EigensolverSetFromOptions(PetscObject owner, EPS eps)
+static PetscErrorCode SetFromOptions(PetscObject owner, EPS eps)
 {
   PetscOptions options;
   const char  *prefix;
@@ -35,6 +35,31 @@ PetscErrorCode EigensolverSetFromOptions(PetscObject owner, EPS eps)
   PetscCall(PetscObjectSetOptions((PetscObject)eps, options));
   PetscCall(EPSSetOptionsPrefix(eps, prefix));
   PetscCall(EPSAppendOptionsPrefix(eps, "specfas_"));
-  EigensolverCall(EPSSetFromOptions(eps));
+  PetscCall(EPSSetFromOptions(eps));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode EigensolverSetFromOptions(PetscObject owner, EPS eps)
+{
+  PetscFunctionBegin;
+  EigensolverCall(SetFromOptions(owner, eps));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Every rank has an eigensolver of its own; the first one's stands for all. */
+PetscErrorCode EigensolverView(EPS eps, PetscViewer viewer)
+{
+  PetscViewer own;
+  PetscMPIInt rank;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(PetscObjectComm((PetscObject)viewer), &rank));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  Eigensolver, for the inverse of each local Laplacian:\n"));
+  PetscCall(PetscViewerASCIIPushTab(viewer));
+  PetscCall(PetscViewerGetSubViewer(viewer, PETSC_COMM_SELF, &own));
+  if (!rank) EigensolverCall(EPSView(eps, own));
+  PetscCall(PetscViewerRestoreSubViewer(viewer, PETSC_COMM_SELF, &own));
+  PetscCall(PetscViewerFlush(viewer));
+  PetscCall(PetscViewerASCIIPopTab(viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

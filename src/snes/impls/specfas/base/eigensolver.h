@@ -21,3 +21,4 @@
 PetscErrorCode EigensolverCreate(PetscObject owner, EPS *eps);
 /* Reads the options under the owner's prefix followed by specfas_. */
 PetscErrorCode EigensolverSetFromOptions(PetscObject owner, EPS eps);
+PetscErrorCode EigensolverView(EPS eps, PetscViewer viewer);

@@ -128,7 +128,7 @@ PetscErrorCode ModelView(Model model, PetscViewer viewer)
 {
   PetscFunctionBegin;
   if (model->problem) PetscCall(PetscViewerASCIIPrintf(viewer, "  route: %s (%s)\n", routeNames[model->route], model->reason));
-  else PetscCall(PetscViewerASCIIPrintf(viewer, "  route: not chosen before the first solve\n"));
+  else PetscCall(PetscViewerASCIIPrintf(viewer, "  route: algebraic (no solve has been hard enough to look for a law)\n"));
   if (model->recovery) PetscCall(RecoveryView(model->recovery, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -5,6 +5,9 @@
    cycle stays positive definite. */
 static const PetscReal W_STEP = 1.5;
 
+/* A least residual is short of the least error, so the K-cycle lengthens its corrections on the coarse levels by this. */
+static const PetscReal K_STEP = 1.4;
+
 static PetscErrorCode Solve(Levels *levels, PCSpecFASCycle type, PetscInt depth);
 
 /* image is the matrix times x, if it is not NULL. */
@@ -13,20 +16,22 @@ static PetscErrorCode Cycle(Levels *levels, PCSpecFASCycle type, PetscInt depth,
   LinearLevel    *level = &levels->level[depth], *next = level + 1;
   const PetscInt *of = level->aggregation.of, n = level->numRows;
   const Sweeper  *sweeper = &level->sweeper;
+  const PetscBool isInner = (PetscBool)(type == PC_SPECFAS_CYCLE_K && depth);
+  const PetscReal length  = isInner ? K_STEP : 1;
 
   PetscFunctionBeginHot;
   PetscCall(PetscArrayzero(next->b, next->numRows));
   /* The K-cycle need not be symmetric, and on its coarse levels the first smoothing costs more than it gains. */
-  if (type == PC_SPECFAS_CYCLE_K && depth) {
+  if (isInner) {
     for (PetscInt i = 0; i < n; i++) next->b[of[i]] += b[i];
-    PetscCall(PetscArrayzero(x, n));
+    for (PetscInt i = 0; i < n; i++) x[i] = 0;
   } else {
     sweeper->kernels->start(sweeper, b, x);
     sweeper->kernels->restrictResidual(sweeper, b, x, of, next->b);
     PetscCall(BorderMultAdd(&level->border, -1, x, of, next->b));
   }
   PetscCall(Solve(levels, type, depth + 1));
-  for (PetscInt i = 0; i < n; i++) x[i] += next->x[of[i]];
+  for (PetscInt i = 0; i < n; i++) x[i] += length * next->x[of[i]];
   /* The smoother reads each entry of its right-hand side before it writes that of its workspace. */
   if (level->border.ghosts) {
     PetscCall(PetscArraycpy(sweeper->middle, b, n));
@@ -40,18 +45,31 @@ static PetscErrorCode Cycle(Levels *levels, PCSpecFASCycle type, PetscInt depth,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Sums of their own let the loop run in vector registers. */
-static PetscReal Dot(PetscInt n, const PetscReal u[], const PetscReal v[])
+/* The products of u with itself, v and w, each row divided by its pivot so that dry cells count. Sums of their own let the loop run in
+   vector registers. */
+static PetscErrorCode Dots(const Levels *levels, const LinearLevel *level, const PetscReal u[], const PetscReal v[], const PetscReal w[],
+                           PetscReal dots[3])
 {
-  PetscReal sums[LANES] = {0}, sum = 0;
-  PetscInt  i = 0;
+  PetscReal sums[3][LANES] = {{0}};
 
-  for (; i + LANES <= n; i += LANES) {
-    for (int k = 0; k < LANES; k++) sums[k] += u[i + k] * v[i + k];
+  PetscFunctionBeginHot;
+  for (PetscInt first = 0; first < level->numRows; first += LANES) {
+    const int count = (int)PetscMin(LANES, level->numRows - first);
+
+    for (int k = 0; k < count; k++) {
+      const PetscReal scaled = u[first + k] / PetscAbsReal(level->sweeper.pivot[first + k]);
+
+      sums[0][k] += scaled * u[first + k];
+      sums[1][k] += scaled * v[first + k];
+      sums[2][k] += scaled * w[first + k];
+    }
   }
-  for (; i < n; i++) sum += u[i] * v[i];
-  for (int k = 0; k < LANES; k++) sum += sums[k];
-  return sum;
+  for (int j = 0; j < 3; j++) {
+    dots[j] = 0;
+    for (int k = 0; k < LANES; k++) dots[j] += sums[j][k];
+  }
+  if (level->border.ghosts) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, dots, 3, MPIU_REAL, MPI_SUM, levels->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscReal Ratio(PetscReal numerator, PetscReal denominator)
@@ -59,7 +77,7 @@ static PetscReal Ratio(PetscReal numerator, PetscReal denominator)
   return denominator != 0 ? numerator / denominator : 0;
 }
 
-/* Two cycles, combined so that the residual is orthogonal to both. */
+/* Two cycles, combined for the least residual. Making it orthogonal to both breaks down on upwinded matrices. */
 static PetscErrorCode SolveK(Levels *levels, PetscInt depth)
 {
   LinearLevel   *level = &levels->level[depth];
@@ -68,10 +86,10 @@ static PetscErrorCode SolveK(Levels *levels, PetscInt depth)
 
   PetscFunctionBegin;
   PetscCall(Cycle(levels, PC_SPECFAS_CYCLE_K, depth, b, c, v));
-  PetscReal one[] = {Dot(n, c, b), Dot(n, c, v)};
+  PetscReal one[3] = {0}, two[3] = {0};
 
-  if (level->border.ghosts) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, one, 2, MPIU_REAL, MPI_SUM, levels->comm));
-  const PetscReal first = Ratio(one[0], one[1]);
+  PetscCall(Dots(levels, level, v, b, b, one));
+  const PetscReal first = Ratio(one[1], one[0]);
 
   if (level->steps == 1) {
     for (PetscInt i = 0; i < n; i++) x[i] = first * c[i];
@@ -79,10 +97,9 @@ static PetscErrorCode SolveK(Levels *levels, PetscInt depth)
   }
   for (PetscInt i = 0; i < n; i++) b[i] -= first * v[i];
   PetscCall(Cycle(levels, PC_SPECFAS_CYCLE_K, depth, b, x, w));
-  PetscReal two[] = {Dot(n, x, b), Dot(n, x, w), Dot(n, x, v), Dot(n, c, w)};
-
-  if (level->border.ghosts) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, two, 4, MPIU_REAL, MPI_SUM, levels->comm));
-  const PetscReal overlap = Ratio(two[3], one[1]), second = Ratio(two[0], two[1] - two[2] * overlap);
+  PetscCall(Dots(levels, level, w, b, v, two));
+  const PetscReal overlap = Ratio(two[2], one[0]), rest = two[0] - two[2] * overlap;
+  const PetscReal second = rest > PETSC_SQRT_MACHINE_EPSILON * two[0] ? two[1] / rest : 0;
 
   for (PetscInt i = 0; i < n; i++) x[i] = (first - second * overlap) * c[i] + second * x[i];
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -56,10 +56,10 @@ static PetscErrorCode BuildLevel(Levels *levels, PetscInt depth, const Sparse *m
   if (matrix->numGlobalRows) levels->count = depth + 1;
   position.numFinestRows = levels->level[0].numGlobalRows;
   for (PetscInt l = 0; l < depth; l++) position.numSpectralAbove += levels->level[l].aggregation.spectral;
-  PetscCall(EventBegin(EVENT_AGGREGATE));
+  PetscCall(EventBegin(EVENT_LINEAR_AGGREGATE));
   if (recipe->model) PetscCall(CopyAggregation(&recipe->model->level[depth], &level->aggregation));
   else PetscCall(AggregationCreate(recipe->coarsener, matrix, position, &level->aggregation));
-  PetscCall(EventEnd(EVENT_AGGREGATE));
+  PetscCall(EventEnd(EVENT_LINEAR_AGGREGATE));
   if (!level->aggregation.of) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(EventBegin(EVENT_LINEAR_PATTERN));
   PetscCall(BorderCreate(matrix, &level->border));

@@ -57,15 +57,34 @@ static PetscErrorCode Smooth(Hierarchy *hierarchy, PetscInt depth)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Newton's method drains a soil surely and wets it slowly, so the coarsest level starts saturated. */
-static PetscErrorCode Saturate(Grid grid, const PetscReal bounds[2], Vec x)
+/* The pressure on the boundary at which kappa is greatest, or -PETSC_MAX_REAL if there is none. */
+static PetscErrorCode FindWettest(const Discretization *d, PetscReal *pressure)
 {
-  PetscReal *p;
+  const PetscInt numFaces = d->graph->numOwnedFaces - d->graph->firstBoundaryFace;
+  PetscReal      kappa    = 0;
 
   PetscFunctionBegin;
+  for (PetscInt f = 0; f < numFaces; f++) kappa = PetscMax(kappa, d->boundaryKappa[f]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &kappa, 1, MPIU_REAL, MPI_MAX, d->graph->comm));
+  *pressure = -PETSC_MAX_REAL;
+  for (PetscInt f = 0; f < numFaces; f++) {
+    if (d->boundaryKappa[f] == kappa) *pressure = PetscMax(*pressure, d->boundaryPressure[f]);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, pressure, 1, MPIU_REAL, MPI_MAX, d->graph->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Newton's method drains a soil surely and wets it slowly, so the coarsest level starts saturated; without gravity, as wet as the boundary. */
+static PetscErrorCode Saturate(Grid grid, const PetscReal bounds[2], Vec x)
+{
+  PetscReal *p, wettest = 0;
+
+  PetscFunctionBegin;
+  PetscCall(FindWettest(grid->d, &wettest));
   PetscCall(VecGetArray(x, &p));
   for (PetscInt c = 0; c < grid->numCells; c++) {
-    const PetscReal datum = GridDatum(grid, c), wet = grid->d->gravity ? grid->elevation[c] : p[c] + datum;
+    const PetscReal datum = GridDatum(grid, c),
+                    wet   = grid->d->gravity ? grid->elevation[c] : (wettest > -PETSC_MAX_REAL ? wettest : p[c] + datum);
 
     if (grid->start[c] < grid->start[c + 1]) p[c] = PetscClipInterval(wet, bounds[0], bounds[1]) - datum;
   }

@@ -43,16 +43,17 @@ static PetscErrorCode SNESLineSearchApply_SpecFAS(SNESLineSearch linesearch)
     PetscCall(StepperBegin(stepper));
   }
   PetscCall(ModelObserve(search->model, snes, snes->vec_sol, snes->vec_func));
-  if (!isNew && StepperFindsHard(stepper, search->rate)) PetscCall(StepperInvestigate(stepper, &(PetscInt){0}, &isNew));
+  if (!isNew && StepperFindsHard(stepper)) PetscCall(StepperInvestigate(stepper, &(PetscInt){0}, &isNew));
   if (isNew) PetscCall(Start(linesearch, &moved));
   if (!moved) {
     /* Full steps go on while they pay. */
-    stepper->rule.acceptance = StepperHasLaw(stepper) && (isNew || search->rate < 1) ? ACCEPT_FINITE : ACCEPT_DECREASE;
+    stepper->rule.acceptance = StepperTrustsLaw(stepper) && (isNew || search->rate < 1) ? ACCEPT_FINITE : ACCEPT_DECREASE;
     stepper->rule.maxNorm    = snes->divtol > 0 ? PetscMax(snes->divtol * snes->rnorm0, norm) : PETSC_MAX_REAL;
     PetscCall(StepperPrepare(stepper));
     PetscCall(StepTake(linesearch, &stepper->rule, stepper->newton, &stepper->outcome));
   }
   search->rate = moved || norm == 0 ? 0 : linesearch->fnorm / norm;
+  StepperWatch(stepper, search->rate);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

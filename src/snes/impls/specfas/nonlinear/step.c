@@ -63,7 +63,7 @@ static PetscErrorCode Try(SNESLineSearch search, const StepRule *rule, Vec newto
 
   PetscFunctionBegin;
   PetscCall(VecAXPBY(y, outcome->length, 0, newton));
-  if (rule->grid) PetscCall(StepTransform(rule, x, y, &outcome->change));
+  if (!outcome->isPlain) PetscCall(StepTransform(rule, x, y, &outcome->change));
   PetscCall(VecWAXPY(search->vec_sol_new, -1, y, x));
   if (rule->relaxes) PetscCall(Relax(search, rule));
   PetscCall(Evaluate(search, norm));
@@ -122,7 +122,8 @@ static PetscErrorCode Backtrack(SNESLineSearch search, const StepRule *rule, Vec
     if (*norm < rule->maxNorm && (!mustFall || *norm <= (1 - sufficientDecrease * outcome->length) * search->fnorm))
       PetscFunctionReturn(PETSC_SUCCESS);
     if ((IsFinite(*norm) && backtracks++ >= rule->maxBacktracks) || StepIsOutOfEvaluations(search->snes)) break;
-    outcome->length = Shorten(outcome->length, search->fnorm, *norm);
+    if (rule->isGuess && !outcome->isPlain) outcome->isPlain = PETSC_TRUE;
+    else outcome->length = Shorten(outcome->length, search->fnorm, *norm);
   }
   outcome->length = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -181,7 +182,7 @@ PetscErrorCode StepTake(SNESLineSearch search, const StepRule *rule, Vec newton,
   PetscReal norm = 0;
 
   PetscFunctionBegin;
-  *outcome = (StepOutcome){.length = search->damping * rule->damping, .change = 1};
+  *outcome = (StepOutcome){.length = search->damping * rule->damping, .change = 1, .isPlain = (PetscBool)!rule->grid};
   PetscCall(VecCopy(search->vec_update, newton));
   PetscCall(Backtrack(search, rule, newton, outcome, &norm));
   if (outcome->length > 0 && rule->acceptance == ACCEPT_ENERGY) PetscCall(SeekLeastEnergy(search, rule, newton, outcome, &norm));

@@ -13,6 +13,7 @@ typedef enum {
 typedef struct {
   Grid       grid; /* NULL for a plain step */
   PetscBool  relaxes;
+  PetscBool  isGuess; /* a step that the law spoils is taken again without it */
   PetscReal  bounds[2], maxKappaChange;
   PetscReal  fall; /* the distance over which gravity is taken to carry a change of kappa, besides that to the next cell */
   PetscReal  damping;
@@ -23,8 +24,9 @@ typedef struct {
 } StepRule;
 
 typedef struct {
-  PetscReal length; /* as a share of Newton's step; 0 if no step was accepted */
-  PetscReal change; /* the largest factor by which Kirchhoff's step changed a kappa */
+  PetscReal length;  /* as a share of Newton's step; 0 if no step was accepted */
+  PetscReal change;  /* the largest factor by which Kirchhoff's step changed a kappa */
+  PetscBool isPlain; /* the law was not used */
 } StepOutcome;
 
 /* The line search's update holds Newton's step, and ends as the step that was taken. newton is workspace. */

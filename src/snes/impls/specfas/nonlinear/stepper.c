@@ -5,7 +5,11 @@
 #include "nonlinear/tune.h"
 
 /* A state is cold if its cells' imbalances come to more than this share of all that enters and leaves. */
-static const PetscReal coldShare = 0.5;
+static const PetscReal coldShare = 0.45;
+
+/* A step that leaves more than this share of the residual is slow. */
+static const PetscReal slowRate = 0.25;
+enum { MAX_DOUBT = 3 };
 
 void StepperInitialize(Stepper *stepper, SNES snes, const Settings *settings, Model model)
 {
@@ -80,11 +84,12 @@ PetscErrorCode StepperBegin(Stepper *stepper)
   stepper->outcome = (StepOutcome){.length = 1, .change = PETSC_MAX_REAL};
   stepper->isCold = stepper->hasDryCells = PETSC_FALSE;
   stepper->budgetState                   = -1;
+  stepper->numSlowSteps                  = 0;
   stepper->isGradient =
       (PetscBool)(stepper->hierarchy.count && !StepperHasLaw(stepper) && !stepper->model->hasUnknownLaw && !settings->omitsBacktracking);
-  if (!StepperHasLaw(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!StepperTrustsLaw(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(StepperGetBudget(stepper, &budget));
-  stepper->isCold      = (PetscBool)(budget.excess > coldShare * T(COLD, 0.9) * budget.exchange);
+  stepper->isCold      = (PetscBool)(budget.excess > coldShare * budget.exchange);
   stepper->hasDryCells = (PetscBool)(budget.leastKappa <= 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -95,6 +100,7 @@ PetscErrorCode StepperInvestigate(Stepper *stepper, PetscInt *linearizations, Pe
 
   PetscFunctionBegin;
   PetscCall(ModelInvestigate(stepper->model, snes, snes->vec_sol, snes->vec_func, linearizations, improved));
+  if (*improved) stepper->doubt = 0;
   if (*improved) PetscCall(StepperBegin(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -122,12 +128,20 @@ PetscErrorCode StepperPrepare(Stepper *stepper)
 
   PetscFunctionBegin;
   PetscCall(HierarchyUpdate(&stepper->hierarchy, stepper->model->problem));
-  rule->grid    = StepperHasLaw(stepper) ? stepper->hierarchy.tiers[0].grid : NULL;
-  rule->relaxes = (PetscBool)(rule->grid && NeedsRelaxation(stepper));
+  rule->isGuess = (PetscBool)!StepperTrustsLaw(stepper);
+  rule->grid    = StepperHasLaw(stepper) && stepper->doubt < MAX_DOUBT ? stepper->hierarchy.tiers[0].grid : NULL;
+  rule->relaxes = (PetscBool)(rule->grid && !rule->isGuess && NeedsRelaxation(stepper));
   if (rule->grid && HasKnownLoad(stepper))
     PetscCall(ProblemGetPressureBounds(stepper->model->problem, stepper->snes->vec_rhs, rule->bounds));
   if (rule->relaxes) PetscCall(SetLoad(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void StepperWatch(Stepper *stepper, PetscReal rate)
+{
+  stepper->numSlowSteps += rate > slowRate;
+  if (stepper->rule.grid && stepper->rule.isGuess)
+    stepper->doubt = PetscMax(stepper->doubt + (stepper->outcome.isPlain ? 1 : -1), -MAX_DOUBT);
 }
 
 /* Coarse levels cannot move the cells that a program fixes, and would take their present values for boundary data. */
@@ -148,7 +162,8 @@ static PetscBool WantsStart(const Stepper *stepper)
   const SNESSpecFASCycle cycle = stepper->settings->cycle;
 
   if (!stepper->isCold || stepper->hierarchy.tiers[0].grid->d->isTimeStep) return PETSC_FALSE;
-  if (cycle == SNES_SPECFAS_CYCLE_DEFAULT) return (PetscBool)(stepper->hierarchy.tiers[0].grid->d->gravity || stepper->hasDryCells);
+  if (cycle == SNES_SPECFAS_CYCLE_DEFAULT)
+    return (PetscBool)(stepper->hierarchy.tiers[0].grid->d->gravity || stepper->hasDryCells || stepper->model->route == ROUTE_RECOVERED);
   return (PetscBool)(cycle == SNES_SPECFAS_CYCLE_CASCADIC || cycle == SNES_SPECFAS_CYCLE_FULL);
 }
 

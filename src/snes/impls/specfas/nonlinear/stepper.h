@@ -17,9 +17,12 @@ typedef struct {
   Budget           budget; /* of the last state that was asked for */
   PetscObjectState budgetState;
 
+  PetscInt doubt; /* by how many the steps that a guessed law has spoiled outnumber the others */
+
   /* Of the current solve. */
   StepRule    rule;
   StepOutcome outcome;
+  PetscInt    numSlowSteps;
   PetscBool   isCold;      /* the cells' imbalances are of the size of the whole flow */
   PetscBool   isGradient;  /* conductances are constant, so that the residual is likely the gradient of an energy */
   PetscBool   hasDryCells; /* some kappa is zero */
@@ -45,16 +48,26 @@ PetscErrorCode StepperModelJacobian(Stepper *stepper);
 /* Of the SNES's state. */
 PetscErrorCode StepperGetBudget(Stepper *stepper, Budget *budget);
 
-/* Whether the last step, which cut the residual by rate, shows that Newton's method is far from its quadratic phase. */
-static inline PetscBool StepperFindsHard(const Stepper *stepper, PetscReal rate)
+/* After a step, which cut the residual by rate. */
+void StepperWatch(Stepper *stepper, PetscReal rate);
+
+/* Whether Newton's method has shown itself to be far from its quadratic phase. */
+static inline PetscBool StepperFindsHard(const Stepper *stepper)
 {
-  return (PetscBool)(stepper->outcome.length < 1 || rate > T(HARD, 0.25));
+  return (PetscBool)(stepper->outcome.length < T(HARDL, 0.5) || stepper->numSlowSteps >= T(HARDN, 3));
 }
 
 /* Whether there is a law that varies, so that steps are Kirchhoff's. */
 static inline PetscBool StepperHasLaw(const Stepper *stepper)
 {
   return (PetscBool)(stepper->hierarchy.count && !stepper->hierarchy.tiers[0].grid->d->hasConstantLaw);
+}
+
+/* A recovered cell term is only a tangent, which says nothing of a long step. The law is then a guess, which each step must bear out. */
+static inline PetscBool StepperTrustsLaw(const Stepper *stepper)
+{
+  return (PetscBool)(StepperHasLaw(stepper) &&
+                     !(stepper->model->route == ROUTE_RECOVERED && stepper->hierarchy.tiers[0].grid->d->hasCellTerm));
 }
 
 static inline PetscBool StepperIsDescribed(const Stepper *stepper)

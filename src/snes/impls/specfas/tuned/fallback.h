@@ -12,6 +12,8 @@ typedef struct {
   StepKind        first, kind;
   PetscInt        strikes;           /* steps in a row that have not lowered the residual by a tenth */
   PetscReal       lowest, entryNorm; /* since the kind of step was chosen, and then */
+  PetscReal       best, roundBest;   /* the least norm of the solve; and when the kinds were last begun again */
+  PetscBool       isExhausted;       /* a round of all kinds has not halved it */
   PetscReal       shift;             /* the share by which the Jacobian's diagonal grows */
 } Fallback;
 

@@ -36,10 +36,11 @@ static PetscErrorCode ForwardPostCheck(SNESLineSearch search, Vec x, Vec y, Vec 
 
 PetscErrorCode TunedCreateFineSolver(Solver solver, PetscBool always)
 {
-  const SNES   outer = solver->snes;
-  LevelSolver *fine  = &solver->tuned->fine;
-  Prefixes     prefixes;
-  PetscBool    isWanted = always;
+  const SNES     outer = solver->snes;
+  LevelSolver   *fine  = &solver->tuned->fine;
+  Prefixes       prefixes;
+  PetscBool      isWanted = always;
+  SNESLineSearch search;
 
   PetscFunctionBegin;
   if (fine->snes) PetscFunctionReturn(PETSC_SUCCESS);
@@ -51,8 +52,10 @@ PetscErrorCode TunedCreateFineSolver(Solver solver, PetscBool always)
   PetscCall(SNESSetFunction(fine->snes, outer->vec_func, ForwardResidual, solver));
   PetscCall(SNESSetJacobian(fine->snes, outer->jacobian, outer->jacobian_pre, ForwardJacobian, solver));
   PetscCall(LevelSolverSetFromOptions(fine, &prefixes));
-  PetscCall(SNESLineSearchSetPreCheck(fine->snes->linesearch, ForwardPreCheck, outer));
-  PetscCall(SNESLineSearchSetPostCheck(fine->snes->linesearch, ForwardPostCheck, outer));
+  PetscCall(SNESGetLineSearch(fine->snes, &search));
+  if (!((PetscObject)search)->type_name) PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  PetscCall(SNESLineSearchSetPreCheck(search, ForwardPreCheck, outer));
+  PetscCall(SNESLineSearchSetPostCheck(search, ForwardPostCheck, outer));
   solver->tuned->numEigensolves = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

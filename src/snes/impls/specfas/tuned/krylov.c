@@ -70,7 +70,7 @@ static PetscReal Forcing(const struct _n_Tuned *tuned)
   /* Backtracking that gets nowhere may be due to the error of an inexact step, in cells that the residual hardly sees. */
   if (tuned->fallback.kind == STEPS_BACKTRACKING && tuned->rate > 0.99) return 1e-6;
   if (tuned->rate < 1 && tuned->rate > 10 * tuned->linearRate && expected > 30 * remaining) return tolerance;
-  return tolerance < T(FIN, 100) * remaining ? PetscMin(T(LAST, 0.1), 0.7 * remaining) : tolerance;
+  return tolerance < T(FIN, 100) * remaining ? PetscMin(T(LAST, 0.01), 0.7 * remaining) : tolerance;
 }
 
 PetscErrorCode TunedBeginKrylov(Solver solver, KrylovLimits *limits)

@@ -108,7 +108,7 @@ PetscErrorCode TunedLinearize(Solver solver, Vec x, Mat *A, Mat *P)
 
   PetscFunctionBegin;
   PetscCall(EventBegin(EVENT_LINEARIZE));
-  if (StepperHasLaw(&tuned->stepper)) PetscCall(ChooseSlopes(solver, x, &slopes));
+  if (StepperTrustsLaw(&tuned->stepper)) PetscCall(ChooseSlopes(solver, x, &slopes));
   if (tuned->stepper.hasDryCells) PetscCall(FindKappaFloor(solver, x, &floor));
   *P = solver->snes->jacobian_pre;
   if (slopes == SLOPES_ALL && floor == 0) PetscCall(LinearizeProgram(solver, x));

@@ -26,7 +26,7 @@ static PetscErrorCode Finish(Solver solver, PetscInt iteration)
   PetscCall(SolverBeginIteration(solver, iteration, stepNorm, tuned->norm));
   tuned->signal = 1;
   if (HasDefaultTest(snes)) {
-    if (snes->reason == SNES_DIVERGED_DTOL && snes->divtol == petscDivergence && StepperHasLaw(&tuned->stepper))
+    if (snes->reason == SNES_DIVERGED_DTOL && snes->divtol == petscDivergence && StepperTrustsLaw(&tuned->stepper))
       snes->reason = SNES_CONVERGED_ITERATING;
     if (snes->reason == SNES_CONVERGED_SNORM_RELATIVE) {
       PetscCall(VecNorm(tuned->stepper.newton, NORM_2, &stepNorm));
@@ -135,7 +135,7 @@ static PetscErrorCode Start(Solver solver)
   if (!tuned->keepsLineSearch) PetscCall(StepperStart(&tuned->stepper, &moved));
   PetscCall(VecNorm(solver->snes->vec_func, NORM_2, &tuned->norm));
   FallbackBegin(&tuned->fallback, &solver->settings,
-                StepperHasLaw(&tuned->stepper) || tuned->stepper.isGradient ? STEPS_FULL : STEPS_BACKTRACKING, tuned->norm);
+                StepperTrustsLaw(&tuned->stepper) || tuned->stepper.isGradient ? STEPS_FULL : STEPS_BACKTRACKING, tuned->norm);
   tuned->rate = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -208,7 +208,7 @@ static PetscErrorCode Iterate(Solver solver, PetscInt iteration)
   PetscCall(VecNorm(snes->vec_func, NORM_2, &tuned->norm));
   PetscCall(VecCopy(snes->vec_sol, snes->work[0]));
   if (iteration == 1) PetscCall(Start(solver));
-  else if (StepperFindsHard(&tuned->stepper, tuned->rate)) PetscCall(Investigate(solver, &improved));
+  else if (StepperFindsHard(&tuned->stepper)) PetscCall(Investigate(solver, &improved));
   if (tuned->norm > tuned->goal) PetscCall(StepperCorrect(&tuned->stepper));
   PetscCall(VecNorm(snes->vec_func, NORM_2, &tuned->norm));
   PetscCall(Step(solver));
@@ -218,8 +218,10 @@ static PetscErrorCode Iterate(Solver solver, PetscInt iteration)
   PetscCall(VecWAXPY(snes->vec_sol_update, -1, snes->vec_sol, snes->work[0]));
   PetscCall(VecNorm(snes->vec_func, NORM_2, &tuned->norm));
   tuned->rate = before > 0 ? tuned->norm / before : 1;
+  StepperWatch(&tuned->stepper, tuned->rate);
   PetscCall(Finish(solver, iteration));
   FallbackWatch(&tuned->fallback, tuned->rate, tuned->signal * tuned->norm, &tuned->stepper.outcome);
+  if (!snes->reason && tuned->fallback.isExhausted && HasDefaultTest(snes)) snes->reason = SNES_DIVERGED_LINE_SEARCH;
   /* Picard's steps overshoot where gravity carries kappa, and no line search on this residual tells by how much. */
   if (solver->settings.linearization == SNES_SPECFAS_PICARD)
     tuned->stepper.rule.damping = PetscClipInterval(tuned->stepper.rule.damping * (tuned->rate > 1 ? 0.5 : 1.05), 0.2, 1);

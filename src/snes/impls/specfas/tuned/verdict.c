@@ -4,11 +4,7 @@
 
 /* The imbalance that is allowed, as a share of the flow: this many times the relative tolerance, within these limits. */
 static const PetscReal slack = 100, leastShare = 1e-6, greatestShare = 0.1;
-/* What the last step may still have done to a kappa, and a cell may lack of its own throughflow, is this multiple of the root of
-   that share: Newton's method squares them. */
-static const PetscReal cellSlack = 10;
-
-static PetscBool IsAtRounding(const Budget *budget)
+static PetscBool       IsAtRounding(const Budget *budget)
 {
   return (PetscBool)(budget->excess == 0 && budget->net == 0);
 }
@@ -25,7 +21,7 @@ PetscErrorCode TunedJudge(Solver solver)
 {
   const SNES      snes  = solver->snes;
   const Tuned     tuned = solver->tuned;
-  const PetscReal share = PetscClipInterval(slack * snes->rtol, leastShare, greatestShare), cellShare = cellSlack * PetscSqrtReal(share);
+  const PetscReal share = PetscClipInterval(slack * snes->rtol, leastShare, greatestShare), cellShare = T(CELL, 1) * PetscSqrtReal(share);
   const PetscReal change    = tuned->stepper.outcome.change;
   PetscReal       bounds[2] = {-PETSC_MAX_REAL, PETSC_MAX_REAL};
   Budget          budget    = {0};

@@ -1,4 +1,6 @@
 /* The nonlinear levels in SNESView(). PETSc shows the line search and the linear cycle after them. */
+#include <petsc/private/kspimpl.h>
+#include "linear/linear.h"
 #include "tuned/tuned.h"
 
 static PetscErrorCode ViewSizes(const Hierarchy *hierarchy, PetscViewer viewer)
@@ -33,13 +35,20 @@ PetscErrorCode TunedView(Solver solver, PetscViewer viewer)
   const Hierarchy *hierarchy = &solver->tuned->stepper.hierarchy;
   const char      *prefix    = ((PetscObject)solver->snes)->prefix;
 
+  PetscInt count = 0;
+
   PetscFunctionBegin;
+  PetscCall(LinearGetCounts(TunedKSP(solver)->pc, &count, NULL));
   PetscCall(PetscViewerASCIIPrintf(viewer, "  fallbacks: backtracking %s, pseudo-time %s\n",
                                    solver->settings.omitsBacktracking ? "off" : "on", solver->settings.omitsPseudoTime ? "off" : "on"));
   if (!solver->tuned->keepsLineSearch)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  steps are its own, within the checks of the line search below\n"));
   if (hierarchy->isComplete) PetscCall(ViewSizes(hierarchy, viewer));
-  else PetscCall(PetscViewerASCIIPrintf(viewer, "  no solve has needed nonlinear coarse levels\n"));
+  else
+    PetscCall(
+        PetscViewerASCIIPrintf(viewer, "  levels=%" PetscInt_FMT " in the linear cycle; no solve has needed nonlinear ones\n", count));
+  if (solver->settings.pressureModes.count || solver->settings.fluxModes.count || solver->settings.threshold > 0)
+    PetscCall(EigensolverView(solver->eps, viewer));
   for (PetscInt l = 0; l < PetscMax(hierarchy->count, 1); l++) {
     const SNES snes = l ? hierarchy->tiers[l].solver.snes : solver->tuned->fine.snes;
 

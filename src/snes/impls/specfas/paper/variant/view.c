@@ -61,24 +61,6 @@ static PetscErrorCode ViewSizes(Solver solver, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Every rank has an eigensolver of its own; the first one's stands for all. */
-static PetscErrorCode ViewEigensolver(Solver solver, PetscViewer viewer)
-{
-  PetscViewer own;
-  PetscMPIInt rank;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_rank(PetscObjectComm((PetscObject)viewer), &rank));
-  PetscCall(PetscViewerASCIIPrintf(viewer, "  Eigensolver, for the inverse Laplacian of each extended aggregate:\n"));
-  PetscCall(PetscViewerASCIIPushTab(viewer));
-  PetscCall(PetscViewerGetSubViewer(viewer, PETSC_COMM_SELF, &own));
-  if (!rank) EigensolverCall(EPSView(solver->eps, own));
-  PetscCall(PetscViewerRestoreSubViewer(viewer, PETSC_COMM_SELF, &own));
-  PetscCall(PetscViewerFlush(viewer));
-  PetscCall(PetscViewerASCIIPopTab(viewer));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode PaperView(Solver solver, PetscViewer viewer)
 {
   const SNES snes = solver->snes;
@@ -91,7 +73,7 @@ PetscErrorCode PaperView(Solver solver, PetscViewer viewer)
   if (solver->paper->numLevels && !solver->isSolving) PetscCall(SolverUpdate(solver));
   if (!solver->paper->numLevels) PetscFunctionReturn(PetscViewerASCIIPrintf(viewer, "  the levels are not built yet\n"));
   PetscCall(ViewSizes(solver, viewer));
-  if (solver->paper->numLevels > 1) PetscCall(ViewEigensolver(solver, viewer));
+  if (solver->paper->numLevels > 1) PetscCall(EigensolverView(solver->eps, viewer));
   for (PetscInt l = 0; l < solver->paper->numLevels; l++) {
     PetscCall(PetscViewerASCIIPrintf(viewer, "  Solver of level %" PetscInt_FMT " (options -%sspecfas_levels_%" PetscInt_FMT "_...):\n", l,
                                      ((PetscObject)snes)->prefix ? ((PetscObject)snes)->prefix : "", l));
