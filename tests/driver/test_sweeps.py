@@ -49,8 +49,8 @@ class Sweeps(Case):
 
         once = aggregations("source=0")
         self.assertEqual(aggregations("kappa_alpha=100,150;inflow_ymax=0.01,0.02;snes_specfas_cycle=v,w"), once)
-        self.assertEqual(aggregations("perm=1,[1,2]"), once)
-        self.assertEqual(aggregations("perm=1,[1,2] -sweep_reuse_aggregates false"), 2 * once)
+        
+        self.assertEqual(aggregations("perm=1,[1,2]"), 2 * once)
 
     def test_solver_options(self):
         reports = self.solve("-problem richards-loam -sweep snes_type=specfas,newtonls;snes_specfas_levels=1,2,3 -pc_type lu").reports

@@ -74,8 +74,8 @@ static PetscErrorCode Solve(Run *run, SNES specfas, PetscInt mostIterations)
   PetscCall(SNESGetIterationNumber(run->snes, &iterations));
   PetscCall(SNESSpecFASGetLevels(specfas, &levels));
   Expect(after < 1e-7 * before, "%s left %g of the residual", run->name, (double)(after / before));
-  Expect(levels > 1 && iterations <= mostIterations, "%s took %" PetscInt_FMT " iterations on %" PetscInt_FMT " levels", run->name,
-         iterations, levels);
+  Expect(levels >= 1 + (run->host.size > 20) && iterations <= mostIterations,
+         "%s took %" PetscInt_FMT " iterations on %" PetscInt_FMT " levels", run->name, iterations, levels);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

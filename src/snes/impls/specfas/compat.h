@@ -9,8 +9,10 @@
 
 #if PETSC_VERSION_LT(3, 23, 0)
 typedef PetscOptionItems *CompatOptionItems;
+  #define CompatContainerFreesPointer(container) PetscContainerSetUserDestroy(container, PetscContainerUserDestroyDefault)
 #else
 typedef PetscOptionItems CompatOptionItems;
+  #define CompatContainerFreesPointer(container) PetscContainerSetCtxDestroy(container, PetscCtxDestroyDefault)
 #endif
 
 /* Whether a SNES calls its monitors after its convergence test, so that they see the reason. */

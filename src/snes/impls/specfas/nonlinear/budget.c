@@ -4,7 +4,7 @@
 static const PetscReal rounding = 4 * PETSC_MACHINE_EPSILON;
 
 enum { EXCHANGE, NET, NET_FLOOR, EXCESS, SQUARES, NUM_SUMS };
-enum { WORST_SHARE, DEPTH, HEIGHT, DRYNESS, NUM_MAXIMA };
+enum { WORST_SHARE, DEPTH, HEIGHT, DRYNESS, WETNESS, NUM_MAXIMA };
 
 typedef struct {
   const Discretization *d;
@@ -38,8 +38,9 @@ static void EnterCell(Ledger *ledger, PetscInt c, PetscReal residual, PetscReal 
     net += HalfSign(half) * flux;
     gross += flow;
     stiffness += face;
-    if (isOuter) outerStiffness += face;
-    if (isOuter) ledger->sums[EXCHANGE] += flow;
+    if (isOuter || IsHeld(d, other)) outerStiffness += face;
+    if (isOuter) ledger->maxima[WETNESS] = PetscMax(ledger->maxima[WETNESS], d->boundaryKappa[half / 2 - graph->firstBoundaryFace]);
+    if (isOuter || IsHeld(d, other)) ledger->sums[EXCHANGE] += flow;
   }
   const PetscReal own = PetscAbsReal(residual - net), sumFloor = rounding * (gross + own + PetscAbsReal(storage));
   const PetscReal excess = PetscMax(PetscAbsReal(residual) - sumFloor - rounding * size * stiffness, 0);
@@ -64,9 +65,10 @@ static PetscErrorCode EnterCells(Ledger *ledger, SpecFASProblem problem, const P
   for (PetscInt c = 0; c < d->graph->numCells; c++) {
     PetscReal s = 0, slope = 0;
 
-    if (!d->active[c]) continue;
+    if (!IsFree(d, c)) continue;
     if (d->hasCellTerm) PetscCall(ProblemEvaluateCellTerm(problem, c, d->pressure[c], &s, &slope));
-    EnterCell(ledger, c, scale ? scale[c] * F[c] : F[c], d->volume[c] * s, d->volume[c] * slope);
+    EnterCell(ledger, c, scale ? scale[c] * F[c] : F[c], d->volume[c] * (PetscAbsReal(s) + ProblemStorageRate(problem, c)),
+              d->volume[c] * slope);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -104,13 +106,14 @@ PetscErrorCode BudgetDraw(SpecFASProblem problem, Vec x, Vec F, Vec scale, Budge
   PetscCall(error);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, NUM_SUMS, MPIU_REAL, MPI_SUM, ledger.d->graph->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, maxima, NUM_MAXIMA, MPIU_REAL, MPI_MAX, ledger.d->graph->comm));
-  *budget = (Budget){.exchange   = sums[EXCHANGE],
-                     .net        = PetscMax(PetscAbsReal(sums[NET]) - sums[NET_FLOOR], 0),
-                     .excess     = sums[EXCESS],
-                     .excessNorm = PetscSqrtReal(sums[SQUARES]),
-                     .worstShare = maxima[WORST_SHARE],
-                     .lowest     = -maxima[DEPTH],
-                     .highest    = maxima[HEIGHT],
-                     .leastKappa = -maxima[DRYNESS]};
+  *budget = (Budget){.exchange        = sums[EXCHANGE],
+                     .net             = PetscMax(PetscAbsReal(sums[NET]) - sums[NET_FLOOR], 0),
+                     .excess          = sums[EXCESS],
+                     .excessNorm      = PetscSqrtReal(sums[SQUARES]),
+                     .worstShare      = maxima[WORST_SHARE],
+                     .lowest          = -maxima[DEPTH],
+                     .highest         = maxima[HEIGHT],
+                     .leastKappa      = -maxima[DRYNESS],
+                     .wettestBoundary = maxima[WETNESS]};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

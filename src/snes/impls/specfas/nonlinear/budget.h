@@ -6,13 +6,13 @@
 /* Sums over all ranks. A cell's floor is the residual that the rounding of its pressures may leave, and its excess is what is left
    above that. */
 typedef struct {
-  PetscReal exchange;        /* all that enters and leaves: through the boundary, sources, sinks and storage */
-  PetscReal net;             /* the size of the summed residual, above its own rounding */
-  PetscReal excess;          /* the cells' excesses: their sum, */
-  PetscReal excessNorm;      /* their Euclidean norm, */
-  PetscReal worstShare;      /* and the largest as a share of its cell's throughflow */
-  PetscReal lowest, highest; /* pressures */
-  PetscReal leastKappa;
+  PetscReal exchange;                    /* all that enters and leaves: through the boundary, sources, sinks and storage */
+  PetscReal net;                         /* the size of the summed residual, above its own rounding */
+  PetscReal excess;                      /* the cells' excesses: their sum, */
+  PetscReal excessNorm;                  /* their Euclidean norm, */
+  PetscReal worstShare;                  /* and the largest as a share of its cell's throughflow */
+  PetscReal lowest, highest;             /* pressures */
+  PetscReal leastKappa, wettestBoundary; /* of any cell; and the greatest kappa outside a boundary face */
 } Budget;
 
 /* F is the residual at x, whatever its load; scale, if not NULL, turns it into the problem's units. */

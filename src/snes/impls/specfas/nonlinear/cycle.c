@@ -60,7 +60,7 @@ static PetscErrorCode Smooth(Hierarchy *hierarchy, PetscInt depth)
 /* The pressure on the boundary at which kappa is greatest, or -PETSC_MAX_REAL if there is none. */
 static PetscErrorCode FindWettest(const Discretization *d, PetscReal *pressure)
 {
-  const PetscInt numFaces = d->graph->numOwnedFaces - d->graph->firstBoundaryFace;
+  const PetscInt numFaces = d->numOutlets;
   PetscReal      kappa    = 0;
 
   PetscFunctionBegin;

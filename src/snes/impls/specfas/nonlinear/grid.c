@@ -44,13 +44,17 @@ PetscErrorCode GridConnect(Grid finest)
   if (finest->start) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc3(graph->numCells + 1, &finest->start, numLinks, &finest->neighbor, numLinks, &finest->conductance));
   if (finest->d->average == SPECFAS_AVERAGE_HARMONIC) PetscCall(PetscMalloc1(numLinks + 1, &finest->share));
-  PetscCall(PetscArraycpy(finest->start, graph->cellStart, graph->numCells + 1));
-  for (PetscInt k = 0; k < numLinks; k++) {
-    const PetscInt half = graph->cellHalves[k], other = graph->halfCell[half ^ 1];
+  for (PetscInt c = 0, link = 0, outlet = graph->numOwnedFaces - graph->firstBoundaryFace; c <= graph->numCells; c++) {
+    finest->start[c] = link;
+    if (c == graph->numCells || IsHeld(finest->d, c)) continue;
+    for (PetscInt k = graph->cellStart[c]; k < graph->cellStart[c + 1]; k++, link++) {
+      const PetscInt half = graph->cellHalves[k], other = graph->halfCell[half ^ 1];
 
-    finest->neighbor[k]    = other == GRAPH_OUTSIDE ? BoundaryLink(half / 2 - graph->firstBoundaryFace) : other;
-    finest->conductance[k] = 1 / (resistance[half] + resistance[half ^ 1]);
-    if (finest->share) finest->share[k] = resistance[half] * finest->conductance[k];
+      finest->neighbor[link] = other == GRAPH_OUTSIDE ? BoundaryLink(half / 2 - graph->firstBoundaryFace) : other;
+      if (IsHeld(finest->d, other)) finest->neighbor[link] = BoundaryLink(outlet++);
+      finest->conductance[link] = 1 / (resistance[half] + resistance[half ^ 1]);
+      if (finest->share) finest->share[link] = resistance[half] * finest->conductance[link];
+    }
   }
   PetscCall(GridFinishSetUp(finest));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -14,11 +14,13 @@ typedef struct {
 /* The start takes the place of Newton's step, whose direction is of no use from a cold state. */
 static PetscErrorCode Start(SNESLineSearch linesearch, PetscBool *moved)
 {
-  Search *search = (Search *)linesearch->data;
+  Search   *search = (Search *)linesearch->data;
+  PetscBool isUnmoved;
 
   PetscFunctionBegin;
-  PetscCall(VecCopy(linesearch->vec_update, search->stepper.newton));
   PetscCall(StepperStart(&search->stepper, moved));
+  PetscCall(VecEqual(linesearch->vec_sol, search->before, &isUnmoved));
+  *moved = (PetscBool)!isUnmoved;
   PetscCall(*moved ? VecWAXPY(linesearch->vec_update, -1, linesearch->vec_sol, search->before)
                    : VecCopy(search->stepper.newton, linesearch->vec_update));
   if (*moved) PetscCall(StepReport(linesearch, &search->stepper.outcome));
@@ -42,6 +44,7 @@ static PetscErrorCode SNESLineSearchApply_SpecFAS(SNESLineSearch linesearch)
     PetscCall(ModelBeginSolve(search->model, snes));
     PetscCall(StepperBegin(stepper));
   }
+  PetscCall(VecCopy(linesearch->vec_update, stepper->newton));
   PetscCall(ModelObserve(search->model, snes, snes->vec_sol, snes->vec_func));
   if (!isNew && StepperFindsHard(stepper)) PetscCall(StepperInvestigate(stepper, &(PetscInt){0}, &isNew));
   if (isNew) PetscCall(Start(linesearch, &moved));

@@ -19,21 +19,6 @@ PetscErrorCode StepPrepare(SNESLineSearch search, Vec x, Vec F, Vec y)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Relaxes the new solution, and makes the update lead there. */
-static PetscErrorCode Relax(SNESLineSearch search, const StepRule *rule)
-{
-  PetscFunctionBegin;
-  if (rule->relaxes) {
-    PetscCall(EventBegin(EVENT_RELAX));
-    PetscCall(GridSetState(rule->grid, search->vec_sol_new));
-    PetscCall(GridRelax(rule->grid, rule->bounds));
-    PetscCall(GridGetState(rule->grid, search->vec_sol_new));
-    PetscCall(EventEnd(EVENT_RELAX));
-  }
-  PetscCall(VecWAXPY(search->vec_update, -1, search->vec_sol_new, search->vec_sol));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The checks see the step as it will be taken, which has length 1. A residual may copy its argument into the solution vector. */
 static PetscErrorCode Evaluate(SNESLineSearch search, PetscReal *norm)
 {
@@ -57,6 +42,31 @@ static PetscErrorCode Evaluate(SNESLineSearch search, PetscReal *norm)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Relaxes the new solution, and makes the update lead there. */
+static PetscErrorCode Relax(SNESLineSearch search, const StepRule *rule)
+{
+  PetscFunctionBegin;
+  PetscCall(EventBegin(EVENT_RELAX));
+  PetscCall(GridSetState(rule->grid, search->vec_sol_new));
+  if (rule->isInexact) PetscCall(GridMatchResidual(rule->grid, search->vec_func_new, rule->rowScale));
+  PetscCall(GridRelax(rule->grid, rule->bounds));
+  PetscCall(GridGetState(rule->grid, search->vec_sol_new));
+  PetscCall(EventEnd(EVENT_RELAX));
+  PetscCall(VecWAXPY(search->vec_update, -1, search->vec_sol_new, search->vec_sol));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Relaxing a model takes one more of the program's residuals, which only a large change of kappa repays. */
+static PetscErrorCode RelaxAndEvaluate(SNESLineSearch search, const StepRule *rule, PetscReal change, PetscReal *norm)
+{
+  PetscFunctionBegin;
+  if (!rule->relaxes || rule->isInexact) PetscCall(Evaluate(search, norm));
+  if (!rule->relaxes || (rule->isInexact && (change < 2 || !IsFinite(*norm)))) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Relax(search, rule));
+  PetscCall(Evaluate(search, norm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Try(SNESLineSearch search, const StepRule *rule, Vec newton, StepOutcome *outcome, PetscReal *norm)
 {
   const Vec x = search->vec_sol, y = search->vec_update;
@@ -65,8 +75,7 @@ static PetscErrorCode Try(SNESLineSearch search, const StepRule *rule, Vec newto
   PetscCall(VecAXPBY(y, outcome->length, 0, newton));
   if (!outcome->isPlain) PetscCall(StepTransform(rule, x, y, &outcome->change));
   PetscCall(VecWAXPY(search->vec_sol_new, -1, y, x));
-  if (rule->relaxes) PetscCall(Relax(search, rule));
-  PetscCall(Evaluate(search, norm));
+  PetscCall(RelaxAndEvaluate(search, rule, outcome->change, norm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -92,8 +101,8 @@ PetscErrorCode StepMove(SNESLineSearch search, const StepRule *rule, PetscReal m
   PetscReal norm = 0;
 
   PetscFunctionBegin;
-  PetscCall(Relax(search, rule));
-  PetscCall(Evaluate(search, &norm));
+  PetscCall(VecWAXPY(search->vec_update, -1, search->vec_sol_new, search->vec_sol));
+  PetscCall(RelaxAndEvaluate(search, rule, PETSC_MAX_REAL, &norm));
   *moved = (PetscBool)(IsFinite(norm) && norm < maxNorm);
   PetscCall(*moved ? Accept(search, norm) : Reject(search));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -13,9 +13,9 @@ typedef enum {
 typedef struct {
   Grid       grid; /* NULL for a plain step */
   PetscBool  relaxes;
-  PetscBool  isGuess; /* a step that the law spoils is taken again without it */
+  PetscBool  isInexact; /* the grid only models the residual, so that its load holds for one state */
+  PetscBool  isGuess;   /* a step that the law spoils is taken again without it */
   PetscReal  bounds[2], maxKappaChange;
-  PetscReal  fall; /* the distance over which gravity is taken to carry a change of kappa, besides that to the next cell */
   PetscReal  damping;
   PetscReal  maxNorm; /* of the residual after any step */
   Acceptance acceptance;

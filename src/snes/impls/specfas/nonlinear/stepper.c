@@ -7,6 +7,8 @@
 /* A state is cold if its cells' imbalances come to more than this share of all that enters and leaves. */
 static const PetscReal coldShare = 0.45;
 
+/* Water enters a cell as a front, which Newton's method moves a cell at a time, if its kappa is below this share of the boundary's. */
+static const PetscReal dryShare = 0.01;
 /* A step that leaves more than this share of the residual is slow. */
 static const PetscReal slowRate = 0.25;
 enum { MAX_DOUBT = 3 };
@@ -21,6 +23,7 @@ PetscErrorCode StepperReset(Stepper *stepper)
   PetscFunctionBegin;
   PetscCall(HierarchyReset(&stepper->hierarchy));
   PetscCall(VecDestroy(&stepper->newton));
+  PetscCall(VecDestroy(&stepper->first));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -65,7 +68,7 @@ PetscErrorCode StepperGetBudget(Stepper *stepper, Budget *budget)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode StepperBegin(Stepper *stepper)
+static PetscErrorCode Survey(Stepper *stepper)
 {
   const SNES      snes     = stepper->snes;
   const Settings *settings = stepper->settings;
@@ -90,27 +93,50 @@ PetscErrorCode StepperBegin(Stepper *stepper)
   if (!StepperTrustsLaw(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(StepperGetBudget(stepper, &budget));
   stepper->isCold      = (PetscBool)(budget.excess > coldShare * budget.exchange);
-  stepper->hasDryCells = (PetscBool)(budget.leastKappa <= 0);
+  stepper->hasDryCells = (PetscBool)(budget.leastKappa <= dryShare * budget.wettestBoundary);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode StepperBegin(Stepper *stepper)
+{
+  const Vec x = stepper->snes->vec_sol;
+
+  PetscFunctionBegin;
+  PetscCall(Survey(stepper));
+  if (StepperIsDescribed(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!stepper->first) PetscCall(VecDuplicate(x, &stepper->first));
+  PetscCall(VecCopy(x, stepper->first));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A model's errors grow with the roughness of a state, so one that can be trusted begins again from the initial guess. */
 PetscErrorCode StepperInvestigate(Stepper *stepper, PetscInt *linearizations, PetscBool *improved)
+{
+  const SNES     snes  = stepper->snes;
+  const StepRule plain = {0};
+
+  PetscFunctionBegin;
+  PetscCall(ModelInvestigate(stepper->model, snes, snes->vec_sol, snes->vec_func, linearizations, improved));
+  if (!*improved) PetscFunctionReturn(PETSC_SUCCESS);
+  stepper->doubt = 0;
+  PetscCall(HierarchyUpdate(&stepper->hierarchy, stepper->model->problem));
+  if (StepperTrustsLaw(stepper)) {
+    PetscCall(StepPrepare(snes->linesearch, snes->vec_sol, snes->vec_func, snes->vec_sol_update));
+    PetscCall(VecCopy(stepper->first, snes->linesearch->vec_sol_new));
+    PetscCall(StepMove(snes->linesearch, &plain, PETSC_MAX_REAL, &(PetscBool){PETSC_FALSE}));
+  }
+  PetscCall(Survey(stepper));
+  stepper->isCold = StepperTrustsLaw(stepper);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StepperRequireModel(Stepper *stepper)
 {
   const SNES snes = stepper->snes;
 
   PetscFunctionBegin;
-  PetscCall(ModelInvestigate(stepper->model, snes, snes->vec_sol, snes->vec_func, linearizations, improved));
-  if (*improved) stepper->doubt = 0;
-  if (*improved) PetscCall(StepperBegin(stepper));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode StepperModelJacobian(Stepper *stepper)
-{
-  PetscBool improved = PETSC_FALSE;
-
-  PetscFunctionBegin;
-  PetscCall(StepperInvestigate(stepper, &(PetscInt){0}, &improved));
+  PetscCall(ModelInvestigate(stepper->model, snes, snes->vec_sol, snes->vec_func, &(PetscInt){0}, &(PetscBool){PETSC_FALSE}));
+  PetscCall(HierarchyUpdate(&stepper->hierarchy, stepper->model->problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -133,7 +159,8 @@ PetscErrorCode StepperPrepare(Stepper *stepper)
   rule->relaxes = (PetscBool)(rule->grid && !rule->isGuess && NeedsRelaxation(stepper));
   if (rule->grid && HasKnownLoad(stepper))
     PetscCall(ProblemGetPressureBounds(stepper->model->problem, stepper->snes->vec_rhs, rule->bounds));
-  if (rule->relaxes) PetscCall(SetLoad(stepper));
+  rule->isInexact = (PetscBool)!StepperIsDescribed(stepper);
+  if (rule->relaxes) PetscCall(rule->isInexact ? GridConnect(rule->grid) : SetLoad(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -162,8 +189,7 @@ static PetscBool WantsStart(const Stepper *stepper)
   const SNESSpecFASCycle cycle = stepper->settings->cycle;
 
   if (!stepper->isCold || stepper->hierarchy.tiers[0].grid->d->isTimeStep) return PETSC_FALSE;
-  if (cycle == SNES_SPECFAS_CYCLE_DEFAULT)
-    return (PetscBool)(stepper->hierarchy.tiers[0].grid->d->gravity || stepper->hasDryCells || stepper->model->route == ROUTE_RECOVERED);
+  if (cycle == SNES_SPECFAS_CYCLE_DEFAULT) return (PetscBool)(stepper->hierarchy.tiers[0].grid->d->gravity || stepper->hasDryCells);
   return (PetscBool)(cycle == SNES_SPECFAS_CYCLE_CASCADIC || cycle == SNES_SPECFAS_CYCLE_FULL);
 }
 
@@ -178,7 +204,7 @@ PetscErrorCode StepperStart(Stepper *stepper, PetscBool *moved)
   if (!WantsStart(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SettleFixedCells(stepper, &settled));
   PetscCall(StepperPrepare(stepper));
-  if (!stepper->rule.relaxes) PetscCall(SetLoad(stepper));
+  PetscCall(SetLoad(stepper));
   PetscCall(HierarchyComplete(hierarchy));
   PetscCall(HierarchyStart(hierarchy, &stepper->rule, snes->vec_sol, snes->linesearch->vec_sol_new));
   PetscCall(StepMove(snes->linesearch, &stepper->rule, PETSC_MAX_REAL, moved));
@@ -203,9 +229,10 @@ PetscErrorCode StepperCorrect(Stepper *stepper)
   PetscCall(HierarchyComplete(&stepper->hierarchy));
   if (stepper->hierarchy.count == 1) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SetLoad(stepper));
-  rule         = stepper->rule;
-  rule.grid    = stepper->hierarchy.tiers[0].grid;
-  rule.relaxes = PETSC_TRUE;
+  rule           = stepper->rule;
+  rule.grid      = stepper->hierarchy.tiers[0].grid;
+  rule.relaxes   = PETSC_TRUE;
+  rule.isInexact = (PetscBool)!StepperIsDescribed(stepper);
   PetscCall(VecNorm(snes->vec_func, NORM_2, &norm));
   PetscCall(rule.rowScale ? VecPointwiseMult(trial, rule.rowScale, snes->vec_func) : VecCopy(snes->vec_func, trial));
   PetscCall(HierarchyCorrect(&stepper->hierarchy, &rule, snes->vec_sol, trial, trial));

@@ -13,6 +13,7 @@ typedef struct {
   Model           model;
   Hierarchy       hierarchy;
   Vec             newton; /* the last linear solution */
+  Vec             first;  /* the initial guess, while the program may yet be studied */
 
   Budget           budget; /* of the last state that was asked for */
   PetscObjectState budgetState;
@@ -25,14 +26,14 @@ typedef struct {
   PetscInt    numSlowSteps;
   PetscBool   isCold;      /* the cells' imbalances are of the size of the whole flow */
   PetscBool   isGradient;  /* conductances are constant, so that the residual is likely the gradient of an energy */
-  PetscBool   hasDryCells; /* some kappa is zero */
+  PetscBool   hasDryCells; /* some kappa is zero, or far below that on the boundary */
 } Stepper;
 
 /* The stepper must stay at its address, and the settings and the model must outlive it. */
 void           StepperInitialize(Stepper *stepper, SNES snes, const Settings *settings, Model model);
 PetscErrorCode StepperReset(Stepper *stepper);
 
-/* At the start of a solve, and when the model has a new problem. */
+/* At the start of a solve. */
 PetscErrorCode StepperBegin(Stepper *stepper);
 /* Replaces a cold state by the result of nested iteration. */
 PetscErrorCode StepperStart(Stepper *stepper, PetscBool *moved);
@@ -43,8 +44,8 @@ PetscErrorCode StepperCorrect(Stepper *stepper);
 
 /* Studies a program that describes nothing, once, and adds the Jacobians that it took. *improved says whether that gave a model. */
 PetscErrorCode StepperInvestigate(Stepper *stepper, PetscInt *linearizations, PetscBool *improved);
-/* For a program that has no model: makes one of its last Jacobian, so that there are levels to ask about. */
-PetscErrorCode StepperModelJacobian(Stepper *stepper);
+/* After a solve that needed no model: makes one, so that there are levels to ask about. */
+PetscErrorCode StepperRequireModel(Stepper *stepper);
 /* Of the SNES's state. */
 PetscErrorCode StepperGetBudget(Stepper *stepper, Budget *budget);
 

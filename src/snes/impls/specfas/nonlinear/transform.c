@@ -47,11 +47,13 @@ static PetscErrorCode TransformCells(const StepRule *rule, State state, PetscRea
   PetscFunctionBegin;
   for (PetscInt c = 0; c < grid->numCells; c++) {
     const PetscReal p    = state.pressure[c];
-    KirchhoffCell   at   = {GridLawCell(grid, c), p - grid->elevation[c], state.kappa[c], state.slope[c], rule->fall, 0};
+    KirchhoffCell   at   = {GridLawCell(grid, c), p - grid->elevation[c], state.kappa[c], state.slope[c], 0, 0};
     PetscReal       step = 0, change = 1;
 
-    if (!grid->depth && !grid->d->active[c]) continue;
+    if (!grid->depth && !IsFree(grid->d, c)) continue;
     if (grid->start) PetscCall(AddTransport(grid, state, c, &at));
+    /* A step from saturation knows nothing of the law. Counting its own length as gravity's stops it before kappa is gone. */
+    if (grid->d->gravity && y[c] > 0 && at.slope == 0) at.length += y[c];
     limits.distance = PetscMax(y[c] > 0 ? p - rule->bounds[0] : rule->bounds[1] - p, 0);
     PetscCall(KirchhoffStep(grid->problem, at, limits, -y[c], &step, &change));
     y[c]      = p + step < rule->bounds[0] ? p - rule->bounds[0] : (p + step > rule->bounds[1] ? p - rule->bounds[1] : -step);

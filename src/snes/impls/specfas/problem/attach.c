@@ -8,7 +8,10 @@ static const char problemName[] = "SpecFASProblem";
 
 static PetscErrorCode FormResidual(PETSC_UNUSED SNES snes, Vec p, Vec F, void *problem)
 {
-  return SpecFASProblemComputeResidual((SpecFASProblem)problem, p, F);
+  PetscFunctionBegin;
+  PetscCall(ProblemSetTransient((SpecFASProblem)problem, PETSC_FALSE));
+  PetscCall(SpecFASProblemComputeResidual((SpecFASProblem)problem, p, F));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode FormJacobian(PETSC_UNUSED SNES snes, Vec p, Mat A, Mat P, void *problem)
@@ -43,19 +46,26 @@ static PetscErrorCode CreateMatrixOfDM(DM dm, Mat *J)
 
 /* A SNES keeps its callbacks in its DM, where they would reach every SNES that shares it, and after SNESReset() it asks the DM for
    its vectors and matrices. So it gets a DM of its own, which has the same mesh if the old one can be cloned. */
+PetscErrorCode ProblemCreateDM(SpecFASProblem problem, DM shared, DM *own)
+{
+  PetscFunctionBegin;
+  if (shared->ops->clone) {
+    PetscCall(DMClone(shared, own));
+    if (shared->localSection) PetscCall(DMSetLocalSection(*own, shared->localSection));
+  } else PetscCall(DMShellCreate(PetscObjectComm((PetscObject)shared), own));
+  (*own)->ops->createglobalvector = CreateVecOfDM;
+  (*own)->ops->creatematrix       = CreateMatrixOfDM;
+  PetscCall(PetscObjectCompose((PetscObject)*own, problemName, (PetscObject)problem));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode GiveOwnDM(SNES snes, SpecFASProblem problem)
 {
-  DM shared, own;
+  DM shared, own = NULL;
 
   PetscFunctionBegin;
   PetscCall(SNESGetDM(snes, &shared));
-  if (shared->ops->clone) {
-    PetscCall(DMClone(shared, &own));
-    if (shared->localSection) PetscCall(DMSetLocalSection(own, shared->localSection));
-  } else PetscCall(DMShellCreate(PetscObjectComm((PetscObject)snes), &own));
-  own->ops->createglobalvector = CreateVecOfDM;
-  own->ops->creatematrix       = CreateMatrixOfDM;
-  PetscCall(PetscObjectCompose((PetscObject)own, problemName, (PetscObject)problem));
+  PetscCall(ProblemCreateDM(problem, shared, &own));
   /* A DM that has callbacks already does not take over those of the old one. */
   PetscCall(DMSNESSetFunction(own, FormResidual, problem));
   PetscCall(SNESSetDM(snes, own));
@@ -136,8 +146,9 @@ PetscErrorCode SNESSpecFASSetModel(SNES snes, SpecFASProblem problem)
 PetscErrorCode SNESQueryProblem(SNES snes, SpecFASProblem *problem, PetscBool *givesResidual)
 {
   PetscErrorCode (*function)(SNES, Vec, Vec, void *);
-  PetscObject found;
-  void       *ctx;
+  SpecFASProblem inTime = NULL;
+  PetscObject    found;
+  void          *ctx;
 
   PetscFunctionBegin;
   PetscCall(PetscObjectQuery((PetscObject)snes, problemName, &found));
@@ -145,7 +156,9 @@ PetscErrorCode SNESQueryProblem(SNES snes, SpecFASProblem *problem, PetscBool *g
   /* A nonlinear preconditioner inherits the callbacks of its solver, but not what is composed with it. */
   if (!found && function == FormResidual) found = (PetscObject)ctx;
   *problem = (SpecFASProblem)found;
-  if (givesResidual) *givesResidual = (PetscBool)(function == FormResidual && ctx == (void *)found);
+  if (function == SNESTSFormFunction) PetscCall(TSQueryProblem((TS)ctx, &inTime));
+  if (inTime) *problem = inTime;
+  if (givesResidual) *givesResidual = (PetscBool)(inTime || (function == FormResidual && ctx == (void *)found));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

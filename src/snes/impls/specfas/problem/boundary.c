@@ -10,7 +10,7 @@ static PetscErrorCode ConditionReset(Condition *condition)
 }
 
 /* A condition on the same set gives way to the new one, so that setting a value at every time step does not grow the list. */
-static PetscErrorCode AddCondition(SpecFASProblem problem, const char label[], PetscInt set, PetscBool isDirichlet, Field field)
+PetscErrorCode ProblemAddCondition(SpecFASProblem problem, const char label[], PetscInt set, BoundaryKind kind, Field field)
 {
   Condition *conditions;
   PetscInt   count = 0;
@@ -25,7 +25,7 @@ static PetscErrorCode AddCondition(SpecFASProblem problem, const char label[], P
     if (sameLabel && old->set == set) PetscCall(ConditionReset(old));
     else conditions[count++] = *old;
   }
-  conditions[count] = (Condition){NULL, set, isDirichlet, field, NULL, 0};
+  conditions[count] = (Condition){.set = set, .kind = kind, .field = field};
   PetscCall(PetscStrallocpy(label, &conditions[count].label));
   PetscCall(PetscFree(problem->conditions));
   problem->conditions    = conditions;
@@ -54,7 +54,7 @@ static PetscErrorCode AddCondition(SpecFASProblem problem, const char label[], P
 @*/
 PetscErrorCode SpecFASProblemSetDirichlet(SpecFASProblem problem, const char label[], PetscInt set, PetscReal p)
 {
-  return AddCondition(problem, label, set, PETSC_TRUE, (Field){p, NULL, NULL});
+  return ProblemAddCondition(problem, label, set, BOUNDARY_DIRICHLET, (Field){p, NULL, NULL});
 }
 
 /*@C
@@ -78,7 +78,7 @@ PetscErrorCode SpecFASProblemSetDirichlet(SpecFASProblem problem, const char lab
 @*/
 PetscErrorCode SpecFASProblemSetDirichletFunction(SpecFASProblem problem, const char label[], PetscInt set, SpecFASPointFn *p, void *ctx)
 {
-  return AddCondition(problem, label, set, PETSC_TRUE, (Field){0, p, ctx});
+  return ProblemAddCondition(problem, label, set, BOUNDARY_DIRICHLET, (Field){0, p, ctx});
 }
 
 /*@C
@@ -125,7 +125,7 @@ PetscErrorCode SpecFASProblemSetDirichletByFace(SpecFASProblem problem, PetscInt
 @*/
 PetscErrorCode SpecFASProblemSetInflow(SpecFASProblem problem, const char label[], PetscInt set, PetscReal q)
 {
-  return AddCondition(problem, label, set, PETSC_FALSE, (Field){q, NULL, NULL});
+  return ProblemAddCondition(problem, label, set, BOUNDARY_INFLOW, (Field){q, NULL, NULL});
 }
 
 /*@C
@@ -149,7 +149,7 @@ PetscErrorCode SpecFASProblemSetInflow(SpecFASProblem problem, const char label[
 @*/
 PetscErrorCode SpecFASProblemSetInflowFunction(SpecFASProblem problem, const char label[], PetscInt set, SpecFASPointFn *q, void *ctx)
 {
-  return AddCondition(problem, label, set, PETSC_FALSE, (Field){0, q, ctx});
+  return ProblemAddCondition(problem, label, set, BOUNDARY_INFLOW, (Field){0, q, ctx});
 }
 
 /*@C

@@ -84,14 +84,34 @@ static void WordBlocked(SpecFASProblem problem, PetscInt cell, PETSC_UNUSED Pets
       PhraseOfOwnCell(problem, cell).text);
 }
 
+/* By how many decades a cell is drier than a neighbor that would flow into it. */
+static PetscReal ScoreChoked(SpecFASProblem problem, PetscInt cell, PETSC_UNUSED PetscReal residual)
+{
+  const Discretization *d       = &problem->discretization;
+  PetscReal             wettest = 0;
+
+  for (PetscInt k = d->graph->cellStart[cell]; k < d->graph->cellStart[cell + 1]; k++) {
+    const PetscInt half = d->graph->cellHalves[k], other = d->graph->halfCell[half ^ 1], outlet = half / 2 - d->graph->firstBoundaryFace;
+
+    if ((other < 0 ? d->boundaryPressure[outlet] : d->pressure[other]) > d->pressure[cell])
+      wettest = PetscMax(wettest, other < 0 ? d->boundaryKappa[outlet] : d->kappa[other]);
+  }
+  return d->average == SPECFAS_AVERAGE_HARMONIC && d->kappa[cell] > 0 && wettest > 2 * d->kappa[cell]
+             ? PetscLog10Real(wettest) - PetscLog10Real(d->kappa[cell])
+             : 0;
+}
+
+static void WordChoked(SpecFASProblem problem, PetscInt cell, PETSC_UNUSED PetscReal residual, Fault *line)
+{
+  FaultNote(line, "Hint: the harmonic average chokes the flow into %s, which is far drier than its neighbor; use -face_average upwind",
+            PhraseOfOwnCell(problem, cell).text);
+}
+
 static const struct {
   Score   *score;
   Wording *word;
-} findings[] = {{ScoreResidual, WordResidual},
-                {ScoreBadLaw, WordBadLaw},
-                {ScoreSteepLaw, WordSteepLaw},
-                {ScoreDrying, WordDrying},
-                {ScoreBlocked, WordBlocked}};
+} findings[] = {{ScoreResidual, WordResidual}, {ScoreBadLaw, WordBadLaw},   {ScoreSteepLaw, WordSteepLaw},
+                {ScoreDrying, WordDrying},     {ScoreBlocked, WordBlocked}, {ScoreChoked, WordChoked}};
 
 /* Words a finding for the first of the active cells that show it most. */
 static PetscErrorCode Find(SpecFASProblem problem, const PetscScalar residual[], Score *score, Wording *word, Fault *line)
@@ -101,7 +121,7 @@ static PetscErrorCode Find(SpecFASProblem problem, const PetscScalar residual[],
 
   PetscFunctionBegin;
   for (PetscInt c = 0; c < problem->numCells; c++) {
-    const PetscReal value = problem->discretization.active[c] ? score(problem, c, residual[c]) : 0;
+    const PetscReal value = IsFree(&problem->discretization, c) ? score(problem, c, residual[c]) : 0;
 
     if (value <= best) continue;
     best = value;

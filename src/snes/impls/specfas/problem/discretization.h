@@ -4,8 +4,10 @@
      flux = (p_0 - p_1) / (resistance_0 / kappa_0 + resistance_1 / kappa_1).
 
    With upwinding both kappas are those of the side with the higher p. Closed faces, inflow faces and faces that conduct nothing
-   are not in the graph. An inactive cell has no face, F = 0 and a unit row in the Jacobian. A held cell counts as inactive, but has
-   F = conductance (p - its pressure); its neighbors have boundary faces toward it. */
+   are not in the graph. An inactive cell has no face, F = 0 and a unit row in the Jacobian. A held cell has F = conductance (p - its pressure), and its
+   neighbors see that pressure whatever a vector holds.
+
+   An outlet is a way out of the unknowns: a boundary face of the graph, or after those a half face toward a held cell. */
 #pragma once
 
 #include "package.h"
@@ -14,6 +16,7 @@
 /* How the flow through a boundary face of the graph depends on its cell. ProblemEvaluateOutflow() knows them all. */
 typedef enum {
   BOUNDARY_DIRICHLET, /* also a pin, and a seepage face below its stage */
+  BOUNDARY_INFLOW,    /* of a condition only: it is a load */
   BOUNDARY_HELD,      /* toward a held cell; its resistance includes that cell's half */
   BOUNDARY_LEAKAGE,   /* Dirichlet behind a further resistance */
   BOUNDARY_DRAIN,     /* leakage, but only outward */
@@ -23,38 +26,31 @@ typedef enum {
   BOUNDARY_FUNCTION   /* the user's */
 } BoundaryKind;
 
-/* This rank's held cells. */
-typedef struct {
-  PetscInt   count;
-  PetscInt  *cells;
-  PetscReal *pressures, *conductances;
-} HeldCells;
-
 typedef struct {
   Graph            graph;
   PetscInt         dim;
   PetscReal       *resistance;        /* by half face: 1 / half transmissibility, finite; positive, but 0 on the outside */
-  PetscReal       *boundaryPressure;  /* by boundary face, counted from graph->firstBoundaryFace: outside it; at h = 0 if it has none */
+  PetscReal       *boundaryPressure;  /* by outlet: outside it; at h = 0 if it has none */
   PetscReal       *boundaryElevation; /* likewise; 0 without gravity */
   BoundaryKind    *boundaryKind;      /* likewise */
-  HeldCells        held;
-  const PetscReal *volume;    /* by own cell */
-  PetscReal       *elevation; /* by own cell; 0 without gravity */
-  PetscReal       *load;      /* by own cell: source times volume, plus given inflow */
-  const PetscInt  *region;    /* by own cell, or NULL on all ranks */
-  PetscBool       *active;    /* by own cell */
+  PetscInt         numOutlets;
+  PetscInt        *heldHalves; /* by outlet after the boundary faces, ascending by cell and then half */
+  PetscBool       *isHeld;     /* by own cell and ghost; NULL if no rank holds a cell */
+  const PetscReal *volume;     /* by own cell */
+  PetscReal       *elevation;  /* by own cell; 0 without gravity */
+  PetscReal       *load;       /* by own cell: source times volume, plus given inflow */
+  const PetscInt  *region;     /* by own cell, or NULL on all ranks */
+  PetscBool       *active;     /* by own cell */
   SpecFASAverage   average;
   PetscBool        gravity, hasCellTerm;
   PetscBool        unknownIsHead;  /* vectors hold p - elevation; see PressureOf() */
   PetscBool        hasConstantLaw; /* in every cell of every rank */
-  PetscBool        hasHeldCells;   /* on any rank */
   PetscBool        hasOtherKinds;  /* a boundary face of some rank does not act as a Dirichlet face with boundaryKappa */
-  PetscBool
-      isTimeStep; /* the cell term includes shift times the stored water, and the residual of the TS's SNES differs from ProblemComputeModelResidual() by a constant */
+  PetscBool        isTimeStep;     /* the cell term includes the change of storage, as a TS last stated it */
 
   /* By own cell and ghost, at the state last given to ProblemSetState(). */
   PetscReal *pressure, *kappa, *kappaSlope;
-  PetscReal *boundaryKappa; /* by Dirichlet face: its cell's law at the boundary's head */
+  PetscReal *boundaryKappa; /* by outlet: its cell's law at the boundary's head, or the held cell's kappa */
 
   /* These change on all ranks at once, and only if the contents did: of graph or region; of those or resistance.
      No two problems share a value. */
@@ -77,12 +73,26 @@ static inline PetscReal PressureOf(const Discretization *discretization, PetscIn
   return discretization->unknownIsHead ? u + discretization->elevation[cell] : u;
 }
 
+static inline PetscBool IsHeld(const Discretization *discretization, PetscInt cell)
+{
+  return (PetscBool)(discretization->isHeld && cell >= 0 && discretization->isHeld[cell]);
+}
+
+/* Whether an own cell's pressure is for the flow to decide. */
+static inline PetscBool IsFree(const Discretization *discretization, PetscInt cell)
+{
+  return (PetscBool)(discretization->active[cell] && !IsHeld(discretization, cell));
+}
+
 /* Collective. Brings the problem up to date, cheaply if it is. The address lasts as long as the problem, the arrays until its next change. */
 PetscErrorCode ProblemGetDiscretization(SpecFASProblem problem, const Discretization **discretization);
 
 /* Not collective, and for own cells: kappa at the head h; s per unit volume at the pressure p. slope may be NULL. */
 PetscErrorCode ProblemEvaluateKappa(SpecFASProblem problem, PetscInt cell, PetscReal h, PetscReal *kappa, PetscReal *slope);
 PetscErrorCode ProblemEvaluateCellTerm(SpecFASProblem problem, PetscInt cell, PetscReal p, PetscReal *s, PetscReal *slope);
+
+/* The size of the terms whose difference is the storage in s. */
+PetscReal ProblemStorageRate(SpecFASProblem problem, PetscInt cell);
 
 /* A cell as a boundary face sees it. On the finest level the conductance is the face's half transmissibility; a coarse cell's center
    is farther from the face, and its conductance less. */
@@ -96,7 +106,7 @@ typedef struct {
   PetscReal flux, byPressure, byKappa;
 } Outflow;
 
-/* Not collective, and after ProblemSetState(). face counts from graph->firstBoundaryFace. */
+/* Not collective, and after ProblemSetState(). face is an outlet. */
 PetscErrorCode ProblemEvaluateOutflow(SpecFASProblem problem, PetscInt face, const BoundaryCell *cell, Outflow *outflow);
 /* The least and the greatest pressure that the maximum principle allows in a solution of F(p) = rhs, or -+PETSC_MAX_REAL.
    rhs may be NULL. */
@@ -104,8 +114,6 @@ PetscErrorCode ProblemGetPressureBounds(SpecFASProblem problem, Vec rhs, PetscRe
 
 /* Evaluates the law at p, unless p holds the same values as last time and nothing else has changed. */
 PetscErrorCode ProblemSetState(SpecFASProblem problem, Vec p);
-/* The residual of the equations above. It is SpecFASProblemComputeResidual()'s but for the storage of a time step. */
-PetscErrorCode ProblemComputeModelResidual(SpecFASProblem problem, Vec p, Vec F);
 /* The flux through every face of the graph at that state. */
 PetscErrorCode ProblemComputeGraphFluxes(SpecFASProblem problem, PetscReal byFace[]);
 /* The Jacobian, in which a face whose kappa is exactly zero conducts with kappaFloor instead. */

@@ -167,6 +167,12 @@ static PetscErrorCode FindLawOfCells(SpecFASProblem problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscBool IsTableOfSuction(SpecFASLaw law)
+{
+  return (PetscBool)(law->type == SPECFAS_LAW_TABLE && law->numRows > 1 && law->tableHead[0] >= 0 &&
+                     law->tableKappa[law->numRows - 1] < law->tableKappa[0]);
+}
+
 PetscErrorCode ProblemAssignLaws(SpecFASProblem problem, Fault *fault)
 {
   PetscBool varies = PETSC_FALSE;
@@ -181,6 +187,10 @@ PetscErrorCode ProblemAssignLaws(SpecFASProblem problem, Fault *fault)
     if (law->type != SPECFAS_LAW_CONSTANT) varies = PETSC_TRUE;
     if (law->type == SPECFAS_LAW_FUNCTION) problem->hasFunctionLaw = PETSC_TRUE;
     if (LawMissingData(law)) FaultNote(fault, "%s", LawMissingData(law));
+    if (problem->discretization.isTimeStep && LawMissingStorage(law)) FaultNote(fault, "%s", LawMissingStorage(law));
+    if (problem->discretization.gravity && IsTableOfSuction(law))
+      FaultNote(fault, "The table of kappa falls as h rises from 0, so it seems to be against suction. Under gravity h is negative in "
+                       "unsaturated soil: negate h");
   }
   PetscCall(AnyRank(ProblemComm(problem), &varies));
   PetscCall(AnyRank(ProblemComm(problem), &problem->hasFunctionLaw));

@@ -40,6 +40,10 @@ static PetscErrorCode FreeDescription(SpecFASProblem problem)
   PetscCall(SpecFASProblemSetBoundaryFaces(problem, 0, NULL, NULL, NULL, NULL, NULL));
   PetscCall(SpecFASProblemClearBoundaryConditions(problem));
   PetscCall(PetscFree(problem->sourceByCell));
+  PetscCall(PetscFree(problem->held.cells));
+  PetscCall(PetscFree(problem->held.pressures));
+  PetscCall(PetscFree(problem->held.conductances));
+  PetscCall(PetscFree(problem->step.oldWater));
   for (PetscInt i = 0; i < problem->numLaws; i++) PetscCall(SpecFASLawDestroy(&problem->laws[i]));
   PetscCall(PetscFree(problem->laws));
   PetscCall(PetscHMapIDestroy(&problem->lawOfRegion));
@@ -54,14 +58,13 @@ static PetscErrorCode FreeSetUp(SpecFASProblem problem)
   PetscFunctionBegin;
   PetscCall(GraphDestroy(&discretization->graph));
   PetscCall(PetscFree(discretization->resistance));
-  PetscCall(PetscFree3(discretization->boundaryPressure, discretization->boundaryElevation, discretization->boundaryKappa));
   PetscCall(PetscFree3(discretization->elevation, discretization->load, discretization->active));
   PetscCall(PetscFree(discretization->region));
-  PetscCall(PetscFree(discretization->boundaryKind));
+  PetscCall(ProblemFreeOutlets(problem));
   PetscCall(PetscFree4(discretization->pressure, discretization->kappa, discretization->kappaSlope, problem->inverseKappa));
   PetscCall(PetscFree(problem->conditionOf));
   PetscCall(PetscFree(problem->inflow));
-  PetscCall(PetscFree(problem->dirichletFaces));
+  PetscCall(PetscFree(problem->openFaces));
   PetscCall(PetscSFDestroy(&problem->arrivals.sf));
   PetscCall(PiecesReset(&problem->pieces));
   PetscCall(PatternReset(&problem->pattern));

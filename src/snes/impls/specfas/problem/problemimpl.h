@@ -13,6 +13,7 @@ typedef enum {
   STAGE_GRAPH      = 1 << 2, /* the graph, resistances, pieces and pins */
   STAGE_LAWS       = 1 << 3, /* the regions, and the law of each cell */
   STAGE_VALUES     = 1 << 4, /* elevations, boundary pressures and loads */
+  STAGE_HELD       = 1 << 5, /* a mark that the held cells are others */
   STAGES_OF_GRAPH  = STAGE_FACES | STAGE_CONDITIONS | STAGE_GRAPH,
   STAGES_ALL       = STAGES_OF_GRAPH | STAGE_LAWS | STAGE_VALUES
 } SetUpStage;
@@ -39,12 +40,14 @@ typedef struct {
 } Field;
 
 typedef struct {
-  char      *label;
-  PetscInt   set;
-  PetscBool  isDirichlet;
-  Field      field;
-  PetscReal *byFace;   /* takes the place of field */
-  PetscInt   numFaces; /* in byFace */
+  char        *label;
+  PetscInt     set;
+  BoundaryKind kind;
+  Field        field; /* a pressure, a stage or a rate */
+  PetscReal    leakance;
+  CellFunction outflow;
+  PetscReal   *byFace;   /* takes the place of field */
+  PetscInt     numFaces; /* in byFace */
 } Condition;
 
 /* The graph's interior faces are first the listed ones that conduct and whose lower cell is here, then those of other lists. */
@@ -70,6 +73,24 @@ typedef struct {
   PetscInt       numEntries[2];
 } Pattern;
 
+/* This rank's held cells. */
+typedef struct {
+  PetscInt   count;
+  PetscInt  *cells;
+  PetscReal *pressures;
+  PetscReal *conductances; /* of their rows */
+} HeldCells;
+
+/* A step in time adds shift (water - oldWater) to the cell term. */
+typedef struct {
+  PetscReal        shift;
+  PetscReal       *oldWater; /* by own cell */
+  Vec              source;   /* from which it was computed, at this state; not referenced */
+  PetscObjectState sourceState;
+} TimeStep;
+
+enum { MAX_NOTICES = 4 };
+
 typedef struct _n_Plex *Plex;
 
 struct _p_SpecFASProblem {
@@ -86,6 +107,8 @@ struct _p_SpecFASProblem {
   PetscInt      numConditions;
   Condition    *conditions; /* the later of two holds */
   PetscReal     referencePressure;
+  HeldCells     held;
+  TimeStep      step;
   Field         source;
   PetscReal    *sourceByCell; /* takes the place of source */
   CellFunction  cellTerm;
@@ -95,12 +118,14 @@ struct _p_SpecFASProblem {
   PetscInt     *regions;
 
   /* What set-up makes of it. */
-  int              stale; /* a union of stages */
-  Discretization   discretization;
-  PetscInt        *conditionOf;    /* by listed boundary face, or -1 */
-  PetscReal       *inflow;         /* by listed boundary face: the given flow through it */
-  PetscInt         numDirichlet;   /* the graph's Dirichlet faces are these, and then the pins */
-  PetscInt        *dirichletFaces; /* their places in the list */
+  int            stale; /* a union of stages */
+  Discretization discretization;
+  PetscInt      *conditionOf; /* by listed boundary face, or -1 */
+  PetscReal     *inflow;      /* by listed boundary face: the given flow through it */
+  PetscInt       numOpen;     /* the graph's boundary faces are these, and then the pins */
+  PetscInt      *openFaces;   /* their places in the list */
+  PetscReal              *
+      boundaryCoefficient; /* by outlet: a leak's conductance, the rain, the drainage at kappa = 1, a function's area, or the free cell's share of the resistance */
   Arrivals         arrivals;
   Pieces           pieces;
   Pattern          pattern;
@@ -108,6 +133,9 @@ struct _p_SpecFASProblem {
   PetscObjectState lawStates;
   PetscBool        hasFunctionLaw;                                  /* on any rank */
   PetscInt         numInactive, numIgnoredLoads, numReplacedHalves; /* on all ranks */
+
+  Phrase      notices[MAX_NOTICES];
+  const char *noticeTexts[MAX_NOTICES];
 
   /* The state. */
   PetscBool  hasState;     /* pressure, kappa and its slope are all up to date */
@@ -122,6 +150,14 @@ static inline MPI_Comm ProblemComm(SpecFASProblem problem)
 static inline const PetscReal *ProblemCenter(SpecFASProblem problem, PetscInt cell)
 {
   return problem->centers ? problem->centers + (size_t)cell * (size_t)problem->dim : NULL;
+}
+
+/* Of a listed boundary face; its cell's if it has none. */
+static inline const PetscReal *ProblemBoundaryCenter(SpecFASProblem problem, PetscInt face)
+{
+  const BoundaryFaces *faces = &problem->boundary;
+
+  return faces->centers ? faces->centers + face * problem->dim : ProblemCenter(problem, faces->cells[face]);
 }
 
 static inline SpecFASLaw ProblemLaw(SpecFASProblem problem, PetscInt cell)
@@ -168,6 +204,9 @@ Phrase         PhraseOfCell(SpecFASProblem problem, PetscInt globalCell);
 Phrase         PhraseOfOwnCell(SpecFASProblem problem, PetscInt cell);
 PetscErrorCode ProblemCheckVec(SpecFASProblem problem, Vec vector);
 
+/* boundary.c: it becomes the last of the conditions. */
+PetscErrorCode ProblemAddCondition(SpecFASProblem problem, const char label[], PetscInt set, BoundaryKind kind, Field field);
+
 /* lists.c */
 PetscErrorCode ProblemRequireLists(SpecFASProblem problem);
 
@@ -180,6 +219,10 @@ PetscErrorCode ProblemFindActiveCells(SpecFASProblem problem);
 PetscErrorCode ProblemAssignConditions(SpecFASProblem problem, Fault *fault);
 PetscErrorCode ProblemAssignLaws(SpecFASProblem problem, Fault *fault);
 PetscErrorCode ProblemEvaluateData(SpecFASProblem problem, Fault *fault);
+PetscErrorCode ProblemEvaluateOutlets(SpecFASProblem problem, Fault *fault);
+/* Marks the held cells of the problem's graph, and makes room for its outlets. */
+PetscErrorCode ProblemListOutlets(SpecFASProblem problem);
+PetscErrorCode ProblemFreeOutlets(SpecFASProblem problem);
 /* Makes a graph with a pin on each of the given cells, and sets the problem's arrivals. */
 PetscErrorCode ProblemConnect(SpecFASProblem problem, PetscInt numPins, const PetscInt pins[], Graph *graph, PetscReal *resistance[]);
 /* From fluxes by the graph's faces to fluxes by the listed interior faces. */
@@ -196,6 +239,17 @@ PetscObjectState ProblemSumLawStates(SpecFASProblem problem);
 
 /* state.c: sets up and evaluates kappa at p even if p is unchanged, since a user's function may read data that have changed. */
 PetscErrorCode ProblemRefreshState(SpecFASProblem problem, Vec p);
+
+/* The user's cell term alone, and the water in a unit volume. slope may be NULL. */
+PetscErrorCode ProblemEvaluateUserTerm(SpecFASProblem problem, PetscInt cell, PetscReal p, PetscReal *s, PetscReal *slope);
+PetscErrorCode ProblemEvaluateWater(SpecFASProblem problem, PetscInt cell, PetscReal p, PetscReal *water, PetscReal *slope);
+
+/* time.c: whether the problem is being solved in time, and so needs no pins; and whether a TS gives a SNES the problem's residual. */
+PetscErrorCode ProblemSetTransient(SpecFASProblem problem, PetscBool isTransient);
+PetscErrorCode TSQueryProblem(TS ts, SpecFASProblem *problem);
+
+/* attach.c: a DM for a solver of the problem, with the mesh of the shared one if that can be cloned. */
+PetscErrorCode ProblemCreateDM(SpecFASProblem problem, DM shared, DM *own);
 
 /* pattern.c */
 PetscErrorCode PatternReset(Pattern *pattern);

@@ -115,6 +115,6 @@ PetscErrorCode SpecFASProblemSetGravity(SpecFASProblem problem, PetscBool gravit
   PetscFunctionBegin;
   PetscValidHeaderSpecific(problem, SPECFAS_PROBLEM_CLASSID, 1);
   problem->discretization.gravity = gravity;
-  problem->stale |= STAGE_VALUES;
+  problem->stale |= STAGE_LAWS | STAGE_VALUES;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -8,6 +8,81 @@ static const char *Plural(PetscInt count)
   return count == 1 ? "" : "s";
 }
 
+static Phrase *AddNotice(SpecFASProblem problem, PetscInt *count)
+{
+  Phrase *notice = &problem->notices[*count];
+
+  notice->text[0]                  = '\0';
+  problem->noticeTexts[(*count)++] = notice->text;
+  return notice;
+}
+
+/* Under gravity an exponential law goes on rising below the water table, as no soil does. */
+static PetscErrorCode CountOversaturated(SpecFASProblem problem, Vec p, PetscInt *count)
+{
+  const Discretization *d = &problem->discretization;
+
+  PetscFunctionBegin;
+  *count = 0;
+  if (!p || !d->gravity) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ProblemSetState(problem, p));
+  for (PetscInt c = 0; c < problem->numCells; c++)
+    *count += d->active[c] && ProblemLaw(problem, c)->type == SPECFAS_LAW_EXP && d->pressure[c] > d->elevation[c];
+  PetscCall(SumOverRanks(ProblemComm(problem), count));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/*@C
+  SpecFASProblemGetNotices - Gets what a user should know of how the problem was understood
+
+  Collective
+
+  Input Parameters:
++ problem - the problem
+- p       - a solution, or `NULL` for the notices that need none
+
+  Output Parameters:
++ numNotices - how many there are
+- notices    - their texts, which last until the next call
+
+  Level: intermediate
+
+.seealso: `SpecFASProblemViewNotices()`
+@*/
+PetscErrorCode SpecFASProblemGetNotices(SpecFASProblem problem, Vec p, PetscInt *numNotices, const char *const *notices[])
+{
+  PetscInt count = 0;
+
+  PetscFunctionBegin;
+  PetscCall(SpecFASProblemSetUp(problem));
+  *numNotices = 0;
+  *notices    = problem->noticeTexts;
+  if (problem->numInactive) {
+    Phrase *notice = AddNotice(problem, numNotices);
+
+    count = problem->numIgnoredLoads;
+    PhraseAppend(notice, "%" PetscInt_FMT " cell%s with K0 = 0 treated as inactive", problem->numInactive, Plural(problem->numInactive));
+    if (count) PhraseAppend(notice, ", ignoring %" PetscInt_FMT " source%s or inflow%s there", count, Plural(count), Plural(count));
+  }
+  count = problem->numReplacedHalves;
+  if (count)
+    PhraseAppend(AddNotice(problem, numNotices),
+                 "%" PetscInt_FMT " negative half transmissibilit%s of skewed cells replaced by the value along the face's normal", count,
+                 count == 1 ? "y" : "ies");
+  count = problem->pieces.numGlobalPins;
+  if (count)
+    PhraseAppend(AddNotice(problem, numNotices),
+                 "the pressure is determined only up to a constant in %" PetscInt_FMT
+                 " closed piece%s; it is set to %g in the cell of least x, then y, then z",
+                 count, Plural(count), (double)problem->referencePressure);
+  PetscCall(CountOversaturated(problem, p, &count));
+  if (count)
+    PhraseAppend(AddNotice(problem, numNotices),
+                 "h > 0 in %" PetscInt_FMT " cell%s, where the law exp gives kappa > 1; the law gardner stays at 1 below the water table",
+                 count, Plural(count));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /*@C
   SpecFASProblemViewNotices - Prints what set-up has decided by rule, one notice a line, or nothing
 
@@ -27,32 +102,13 @@ static const char *Plural(PetscInt count)
 @*/
 PetscErrorCode SpecFASProblemViewNotices(SpecFASProblem problem, PetscViewer viewer)
 {
-  Phrase   ignored = {""};
-  PetscInt count;
+  const char *const *notices = NULL;
+  PetscInt           count   = 0;
 
   PetscFunctionBegin;
-  PetscCall(SpecFASProblemSetUp(problem));
+  PetscCall(SpecFASProblemGetNotices(problem, NULL, &count, &notices));
   PetscCall(ViewerForText((PetscObject)problem, &viewer));
-  if (!viewer) PetscFunctionReturn(PETSC_SUCCESS);
-  count = problem->numIgnoredLoads;
-  if (count) PhraseAppend(&ignored, ", ignoring %" PetscInt_FMT " source%s or inflow%s there", count, Plural(count), Plural(count));
-  count = problem->numInactive;
-  if (count)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "Notice: %" PetscInt_FMT " cell%s with K0 = 0 treated as inactive%s\n", count, Plural(count),
-                                     ignored.text));
-  count = problem->numReplacedHalves;
-  if (count) {
-    PetscCall(PetscViewerASCIIPrintf(
-        viewer, "Notice: %" PetscInt_FMT " negative half transmissibilit%s of skewed cells replaced by the value along the face's normal\n",
-        count, count == 1 ? "y" : "ies"));
-  }
-  count = problem->pieces.numGlobalPins;
-  if (count) {
-    PetscCall(PetscViewerASCIIPrintf(viewer,
-                                     "Notice: the pressure is determined only up to a constant in %" PetscInt_FMT
-                                     " closed piece%s; it is set to %g in the cell of least x, then y, then z\n",
-                                     count, Plural(count), (double)problem->referencePressure));
-  }
+  for (PetscInt i = 0; viewer && i < count; i++) PetscCall(PetscViewerASCIIPrintf(viewer, "Notice: %s\n", notices[i]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -98,7 +154,7 @@ PetscErrorCode SpecFASProblemView(SpecFASProblem problem, PetscViewer viewer)
   PetscCall(ViewerForText((PetscObject)problem, &viewer));
   if (!viewer) PetscFunctionReturn(PETSC_SUCCESS);
   numInterior  = discretization->graph->firstBoundaryFace;
-  numDirichlet = problem->numDirichlet;
+  numDirichlet = problem->numOpen;
   PetscCall(SumOverRanks(ProblemComm(problem), &numInterior));
   PetscCall(SumOverRanks(ProblemComm(problem), &numDirichlet));
   PetscCall(PetscViewerASCIIPrintf(viewer, "SpecFASProblem from %s\n", problem->plex ? "a DMPlex" : "lists of cells and faces"));

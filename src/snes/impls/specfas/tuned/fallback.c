@@ -23,8 +23,7 @@ static void Choose(Fallback *fallback, StepKind kind, PetscReal norm)
 
 void FallbackBegin(Fallback *fallback, const Settings *settings, StepKind first, PetscReal norm)
 {
-  *fallback = (Fallback){
-      .settings = settings, .first = settings->omitsBacktracking ? STEPS_FULL : first, .best = PETSC_MAX_REAL, .roundBest = PETSC_MAX_REAL};
+  *fallback = (Fallback){.settings = settings, .first = settings->omitsBacktracking ? STEPS_FULL : first, .mark = PETSC_MAX_REAL};
   Choose(fallback, fallback->first, norm);
 }
 
@@ -40,15 +39,18 @@ void FallbackWatch(Fallback *fallback, PetscReal rate, PetscReal after, const St
 {
   /* Switched evolution relaxation, with a bias toward Newton's method. */
   fallback->shift *= PetscMin(rate, 2) / 2;
-  fallback->strikes = after < 0.9 * fallback->lowest ? 0 : fallback->strikes + 1;
-  fallback->lowest  = PetscMin(fallback->lowest, after);
-  fallback->best    = PetscMin(fallback->best, after);
+  fallback->strikes      = after < 0.9 * fallback->lowest ? 0 : fallback->strikes + 1;
+  fallback->lowest       = PetscMin(fallback->lowest, after);
+  fallback->numSinceMark = after < fallback->mark / 2 ? 0 : fallback->numSinceMark + 1;
+  if (!fallback->numSinceMark) fallback->mark = after;
   if (fallback->strikes >= Patience(fallback)) {
-    if (FallbackAdvance(fallback, after)) return;
-    fallback->isExhausted = (PetscBool)(fallback->best > fallback->roundBest / 2);
-    fallback->roundBest   = fallback->best;
-    Choose(fallback, fallback->first, after);
+    if (!FallbackAdvance(fallback, after)) Choose(fallback, fallback->first, after);
   } else if (fallback->kind != fallback->first && after < 0.1 * fallback->entryNorm && outcome->length == 1 && outcome->change < 1.5) {
     Choose(fallback, fallback->first, after);
   }
+}
+
+PetscBool FallbackIsExhausted(const Fallback *fallback)
+{
+  return (PetscBool)(fallback->numSinceMark >= 70);
 }

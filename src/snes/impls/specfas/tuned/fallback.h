@@ -12,9 +12,9 @@ typedef struct {
   StepKind        first, kind;
   PetscInt        strikes;           /* steps in a row that have not lowered the residual by a tenth */
   PetscReal       lowest, entryNorm; /* since the kind of step was chosen, and then */
-  PetscReal       best, roundBest;   /* the least norm of the solve; and when the kinds were last begun again */
-  PetscBool       isExhausted;       /* a round of all kinds has not halved it */
-  PetscReal       shift;             /* the share by which the Jacobian's diagonal grows */
+  PetscReal       mark;              /* the last norm that halved the one before it */
+  PetscInt        numSinceMark;
+  PetscReal       shift; /* the share by which the Jacobian's diagonal grows */
 } Fallback;
 
 void FallbackBegin(Fallback *fallback, const Settings *settings, StepKind first, PetscReal norm);
@@ -22,3 +22,5 @@ void FallbackBegin(Fallback *fallback, const Settings *settings, StepKind first,
 void FallbackWatch(Fallback *fallback, PetscReal rate, PetscReal after, const StepOutcome *outcome);
 /* After one that failed: returns whether there is a safer kind to try. */
 PetscBool FallbackAdvance(Fallback *fallback, PetscReal norm);
+/* Whether every kind of step has had its turn, twice over, without halving the residual. */
+PetscBool FallbackIsExhausted(const Fallback *fallback);

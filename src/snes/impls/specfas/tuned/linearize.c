@@ -54,7 +54,7 @@ static PetscErrorCode FindKappaFloor(Solver solver, Vec x, PetscReal *floor)
     maxima[0] = PetscMax(maxima[0], d->kappa[c]);
     if (d->kappa[c] == 0 && d->active[c]) maxima[1] = 1;
   }
-  for (PetscInt f = 0; f < d->graph->numOwnedFaces - d->graph->firstBoundaryFace; f++) maxima[0] = PetscMax(maxima[0], d->boundaryKappa[f]);
+  for (PetscInt f = 0; f < d->numOutlets; f++) maxima[0] = PetscMax(maxima[0], d->boundaryKappa[f]);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, maxima, 2, MPIU_REAL, MPI_MAX, d->graph->comm));
   *floor = maxima[1] * (maxima[0] > 0 ? maxima[0] : 1) * PetscMin(1, tuned->norm / tuned->firstNorm);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -221,7 +221,7 @@ static PetscErrorCode Iterate(Solver solver, PetscInt iteration)
   StepperWatch(&tuned->stepper, tuned->rate);
   PetscCall(Finish(solver, iteration));
   FallbackWatch(&tuned->fallback, tuned->rate, tuned->signal * tuned->norm, &tuned->stepper.outcome);
-  if (!snes->reason && tuned->fallback.isExhausted && HasDefaultTest(snes)) snes->reason = SNES_DIVERGED_LINE_SEARCH;
+  if (!snes->reason && FallbackIsExhausted(&tuned->fallback) && HasDefaultTest(snes)) snes->reason = SNES_DIVERGED_LINE_SEARCH;
   /* Picard's steps overshoot where gravity carries kappa, and no line search on this residual tells by how much. */
   if (solver->settings.linearization == SNES_SPECFAS_PICARD)
     tuned->stepper.rule.damping = PetscClipInterval(tuned->stepper.rule.damping * (tuned->rate > 1 ? 0.5 : 1.05), 0.2, 1);

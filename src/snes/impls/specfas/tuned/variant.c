@@ -65,7 +65,7 @@ static PetscErrorCode CountLevels(Solver solver, PetscInt *count)
 
   PetscFunctionBegin;
   if (!solver->isSolving) PetscCall(SolverUpdate(solver));
-  if (!solver->isSolving && !hierarchy->count && solver->numLinearizations) PetscCall(StepperModelJacobian(&solver->tuned->stepper));
+  if (!solver->isSolving && !hierarchy->count && solver->numLinearizations) PetscCall(StepperRequireModel(&solver->tuned->stepper));
   if (hierarchy->count) PetscCall(HierarchyComplete(hierarchy));
   *count = hierarchy->count;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -90,6 +90,8 @@ static PetscErrorCode Update(Solver solver)
   if (!problem && !solver->snes->setupcalled) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CheckSettings(solver));
   PetscCall(ProblemGetDiscretization(problem, &d));
+  PetscCheck(!d->hasOtherKinds && !d->isHeld && !d->isTimeStep, d->graph->comm, PETSC_ERR_SUP,
+             "-snes_specfas_variant paper knows only steady problems with Dirichlet and inflow faces. Use the variant tuned");
   if (problem != solver->paper->problem || d->graphState != solver->paper->graphState) SolverMarkStale(solver, STALE_AGGREGATES);
   if (d->resistanceState != solver->paper->resistanceState)
     SolverMarkStale(solver, solver->settings.reuseAggregates ? STALE_SPACES : STALE_AGGREGATES);

@@ -6,8 +6,7 @@
 /* What the loops over faces read, copied out so that the compiler can keep it in registers. */
 typedef struct {
   const PetscInt  *halfCell;
-  const PetscReal *resistance, *pressure, *kappa, *inverseKappa, *slope, *boundaryPressure, *boundaryKappa;
-  PetscInt         firstBoundaryFace;
+  const PetscReal *resistance, *pressure, *kappa, *inverseKappa, *slope;
   PetscBool        upwind;
 } FluxData;
 
@@ -24,16 +23,13 @@ static inline FluxData FluxDataOf(SpecFASProblem problem)
 {
   const Discretization *state = &problem->discretization;
 
-  return (FluxData){.halfCell          = state->graph->halfCell,
-                    .resistance        = state->resistance,
-                    .pressure          = state->pressure,
-                    .kappa             = state->kappa,
-                    .inverseKappa      = problem->inverseKappa,
-                    .slope             = state->kappaSlope,
-                    .boundaryPressure  = state->boundaryPressure,
-                    .boundaryKappa     = state->boundaryKappa,
-                    .firstBoundaryFace = state->graph->firstBoundaryFace,
-                    .upwind            = (PetscBool)(state->average == SPECFAS_AVERAGE_UPWIND)};
+  return (FluxData){.halfCell     = state->graph->halfCell,
+                    .resistance   = state->resistance,
+                    .pressure     = state->pressure,
+                    .kappa        = state->kappa,
+                    .inverseKappa = problem->inverseKappa,
+                    .slope        = state->kappaSlope,
+                    .upwind       = (PetscBool)(state->average == SPECFAS_AVERAGE_UPWIND)};
 }
 
 /* At equal pressures either side gives a one-sided derivative. The larger does not depend on which side is which. */
@@ -52,12 +48,15 @@ static inline Flux InteriorFlux(const FluxData *data, PetscInt f)
   return (Flux){1 / (r[0] * data->inverseKappa[a] + r[1] * data->inverseKappa[b]), drop};
 }
 
-static inline Flux DirichletFlux(const FluxData *data, PetscInt f)
+/* Through a boundary face of the graph. Nothing passes that of a held cell. */
+static inline PetscErrorCode BoundaryFlux(SpecFASProblem problem, PetscInt f, Outflow *flow)
 {
-  const PetscInt  cell = data->halfCell[2 * f], i = f - data->firstBoundaryFace;
-  const PetscReal drop = data->pressure[cell] - data->boundaryPressure[i], kappa = data->kappa[cell];
+  const Discretization *d    = &problem->discretization;
+  const PetscInt        c    = d->graph->halfCell[2 * f];
+  const BoundaryCell    cell = {1 / d->resistance[2 * f], d->pressure[c], d->kappa[c], d->average};
 
-  return (Flux){(data->upwind ? UpwindKappa(drop, kappa, data->boundaryKappa[i]) : kappa) / data->resistance[2 * f], drop};
+  *flow = (Outflow){0};
+  return IsHeld(d, c) ? PETSC_SUCCESS : ProblemEvaluateOutflow(problem, f - d->graph->firstBoundaryFace, &cell, flow);
 }
 
 /* The derivative of an interior face's conductance with respect to the kappa of one side. */
@@ -71,9 +70,4 @@ static inline PetscReal InteriorSensitivity(const FluxData *data, PetscInt half,
   if (PetscUnlikely(flux.conductance == 0)) return IsFinite(r[half ^ 1] * inverse[data->halfCell[half ^ 1]]) ? 1 / r[half] : 0;
   ratio = flux.conductance * inverse[data->halfCell[half]];
   return ratio * r[half] * ratio;
-}
-
-static inline PetscReal DirichletSensitivity(const FluxData *data, PetscInt f, Flux flux)
-{
-  return data->upwind && flux.drop < 0 ? 0 : 1 / data->resistance[2 * f];
 }

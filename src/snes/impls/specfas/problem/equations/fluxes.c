@@ -9,7 +9,11 @@ PetscErrorCode ProblemComputeGraphFluxes(SpecFASProblem problem, PetscReal byFac
 
   PetscFunctionBegin;
   for (PetscInt f = 0; f < graph->numFaces; f++) {
-    byFace[f] = FluxValue(graph->halfCell[2 * f + 1] == GRAPH_OUTSIDE ? DirichletFlux(&data, f) : InteriorFlux(&data, f));
+    Outflow flow = {0};
+
+    if (graph->halfCell[2 * f + 1] == GRAPH_OUTSIDE) PetscCall(BoundaryFlux(problem, f, &flow));
+    else flow.flux = FluxValue(InteriorFlux(&data, f));
+    byFace[f] = flow.flux;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -48,7 +52,7 @@ PetscErrorCode SpecFASProblemComputeFluxes(SpecFASProblem problem, Vec p, PetscR
   PetscCall(ProblemReturnFluxes(problem, byGraphFace, interior ? interior : unwanted));
   if (boundary) {
     for (PetscInt f = 0; f < problem->boundary.count; f++) boundary[f] = 0 - problem->inflow[f];
-    for (PetscInt i = 0; i < problem->numDirichlet; i++) boundary[problem->dirichletFaces[i]] = byGraphFace[graph->firstBoundaryFace + i];
+    for (PetscInt i = 0; i < problem->numOpen; i++) boundary[problem->openFaces[i]] = byGraphFace[graph->firstBoundaryFace + i];
   }
   PetscCall(PetscFree2(byGraphFace, unwanted));
   PetscFunctionReturn(PETSC_SUCCESS);

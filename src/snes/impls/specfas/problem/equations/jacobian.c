@@ -4,6 +4,7 @@
 typedef struct {
   Slopes       slopes;
   PetscReal    kappaFloor;
+  PetscBool    isSteady;  /* without the storage of a time step */
   PetscScalar *values[2]; /* of the two blocks, in the order of the pattern's slots */
 } Linearization;
 
@@ -47,17 +48,40 @@ static void AddInteriorFaces(SpecFASProblem problem, PetscInt begin, PetscInt en
   }
 }
 
-static void AddDirichletFaces(SpecFASProblem problem, const Linearization *linearization)
+static PetscErrorCode AddBoundaryFaces(SpecFASProblem problem, const Linearization *linearization)
 {
-  const FluxData data = FluxDataOf(problem);
+  const Discretization *d    = &problem->discretization;
+  Outflow               flow = {0};
 
-  for (PetscInt f = data.firstBoundaryFace; f < problem->discretization.graph->numOwnedFaces; f++) {
-    const PetscInt  cell      = data.halfCell[2 * f];
-    const Flux      flux      = DirichletFlux(&data, f);
-    const PetscReal influence = flux.drop * DirichletSensitivity(&data, f, flux);
+  PetscFunctionBegin;
+  for (PetscInt f = d->graph->firstBoundaryFace; f < d->graph->numOwnedFaces; f++) {
+    const PetscInt cell = d->graph->halfCell[2 * f];
 
+    PetscCall(BoundaryFlux(problem, f, &flow));
+    if (flow.byPressure == 0 && d->kappa[cell] == 0) flow.byPressure = linearization->kappaFloor / d->resistance[2 * f];
     linearization->values[0][problem->pattern.diagonalSlot[cell]] +=
-        OutflowSlope(linearization->slopes, FlooredConductance(&data, f, flux, linearization->kappaFloor), influence, data.slope[cell]);
+        OutflowSlope(linearization->slopes, flow.byPressure, flow.byKappa, d->kappaSlope[cell]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A held cell's entry enters no equation but its own. */
+static void HoldCells(SpecFASProblem problem, const Linearization *linearization)
+{
+  const Discretization *d     = &problem->discretization;
+  const Graph           graph = d->graph;
+
+  for (PetscInt i = 0; i < d->numOutlets - (graph->numOwnedFaces - graph->firstBoundaryFace); i++)
+    linearization->values[graph->halfCell[d->heldHalves[i] ^ 1] >= graph->numCells][problem->pattern.halfSlot[d->heldHalves[i]]] = 0;
+  for (PetscInt i = 0; i < problem->held.count; i++) {
+    const PetscInt c = problem->held.cells[i];
+
+    for (PetscInt k = graph->cellStart[c]; k < graph->cellStart[c + 1]; k++) {
+      const PetscInt half = graph->cellHalves[k], other = graph->halfCell[half ^ 1];
+
+      if (other != GRAPH_OUTSIDE) linearization->values[other >= graph->numCells][problem->pattern.halfSlot[half]] = 0;
+    }
+    linearization->values[0][problem->pattern.diagonalSlot[c]] = problem->held.conductances[i];
   }
 }
 
@@ -69,14 +93,15 @@ static PetscErrorCode FillValues(SpecFASProblem problem, const Linearization *li
   PetscFunctionBegin;
   for (int b = 0; b < 2; b++) PetscCall(PetscArrayzero(linearization->values[b], problem->pattern.numEntries[b]));
   AddInteriorFaces(problem, 0, graph->firstBoundaryFace, linearization);
-  AddDirichletFaces(problem, linearization);
+  PetscCall(AddBoundaryFaces(problem, linearization));
   AddInteriorFaces(problem, graph->numOwnedFaces, graph->numFaces, linearization);
   for (PetscInt c = 0; (state->hasCellTerm || problem->numInactive) && c < graph->numCells; c++) {
     PetscReal s, slope;
 
-    PetscCall(ProblemEvaluateCellTerm(problem, c, state->pressure[c], &s, &slope));
+    PetscCall((linearization->isSteady ? ProblemEvaluateUserTerm : ProblemEvaluateCellTerm)(problem, c, state->pressure[c], &s, &slope));
     linearization->values[0][problem->pattern.diagonalSlot[c]] += state->active[c] ? state->volume[c] * slope : 1;
   }
+  HoldCells(problem, linearization);
   PetscCall(PetscLogFlops(23.0 * graph->numFaces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -85,8 +110,10 @@ static PetscErrorCode FillBlocks(SpecFASProblem problem, Mat blocks[2], Lineariz
 {
   PetscFunctionBegin;
   for (int b = 0; b < 2 && blocks[b]; b++) PetscCall(MatSeqAIJGetArray(blocks[b], &linearization->values[b]));
-  PetscCall(FillValues(problem, linearization));
+  const PetscErrorCode error = FillValues(problem, linearization);
+
   for (int b = 0; b < 2 && blocks[b]; b++) PetscCall(MatSeqAIJRestoreArray(blocks[b], &linearization->values[b]));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -138,11 +165,10 @@ static PetscErrorCode CheckSize(SpecFASProblem problem, Mat J)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ProblemLinearize(SpecFASProblem problem, Vec p, Slopes slopes, PetscReal kappaFloor, Mat J)
+static PetscErrorCode Linearize(SpecFASProblem problem, Vec p, Linearization linearization, Mat J)
 {
-  Linearization linearization = {slopes, kappaFloor, {NULL, NULL}};
-  Mat           blocks[2];
-  PetscBool     isMatrixFree;
+  Mat       blocks[2];
+  PetscBool isMatrixFree;
 
   PetscFunctionBegin;
   PetscCall(ProblemSetState(problem, p));
@@ -156,6 +182,11 @@ PetscErrorCode ProblemLinearize(SpecFASProblem problem, Vec p, Slopes slopes, Pe
   PetscCall(MatAssemblyBegin(J, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(J, MAT_FINAL_ASSEMBLY));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ProblemLinearize(SpecFASProblem problem, Vec p, Slopes slopes, PetscReal kappaFloor, Mat J)
+{
+  return Linearize(problem, p, (Linearization){.slopes = slopes, .kappaFloor = kappaFloor}, J);
 }
 
 /*@C
@@ -179,5 +210,5 @@ PetscErrorCode ProblemLinearize(SpecFASProblem problem, Vec p, Slopes slopes, Pe
 @*/
 PetscErrorCode SpecFASProblemComputeJacobian(SpecFASProblem problem, Vec p, Mat J)
 {
-  return ProblemLinearize(problem, p, SLOPES_ALL, 0, J);
+  return Linearize(problem, p, (Linearization){.slopes = SLOPES_ALL, .isSteady = PETSC_TRUE}, J);
 }

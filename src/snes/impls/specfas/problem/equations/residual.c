@@ -13,8 +13,28 @@ static void AddFluxes(SpecFASProblem problem, PetscScalar *PETSC_RESTRICT F)
     F[halfCell[2 * f]] += flux;
     if (halfCell[2 * f + 1] < n) F[halfCell[2 * f + 1]] -= flux;
   }
-  for (PetscInt f = graph->firstBoundaryFace; f < graph->numOwnedFaces; f++) F[halfCell[2 * f]] += FluxValue(DirichletFlux(&data, f));
   for (PetscInt f = graph->numOwnedFaces; f < graph->numFaces; f++) F[halfCell[2 * f + 1]] -= FluxValue(InteriorFlux(&data, f));
+}
+
+/* The part that may call the user's functions. */
+static PetscErrorCode AddTerms(SpecFASProblem problem, const PetscScalar p[], PetscScalar F[])
+{
+  const Discretization *d    = &problem->discretization;
+  const HeldCells      *held = &problem->held;
+  PetscReal             s    = 0;
+  Outflow               flow = {0};
+
+  PetscFunctionBegin;
+  for (PetscInt f = d->graph->firstBoundaryFace; f < d->graph->numOwnedFaces; f++) {
+    PetscCall(BoundaryFlux(problem, f, &flow));
+    F[d->graph->halfCell[2 * f]] += flow.flux;
+  }
+  for (PetscInt c = 0; problem->cellTerm.value && c < problem->numCells; c++) {
+    PetscCall(ProblemEvaluateUserTerm(problem, c, d->pressure[c], &s, NULL));
+    F[c] += d->volume[c] * s;
+  }
+  for (PetscInt i = 0; i < held->count; i++) F[held->cells[i]] = held->conductances[i] * (p[held->cells[i]] - held->pressures[i]);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /*@C
@@ -39,6 +59,7 @@ static void AddFluxes(SpecFASProblem problem, PetscScalar *PETSC_RESTRICT F)
 PetscErrorCode SpecFASProblemComputeResidual(SpecFASProblem problem, Vec p, Vec F)
 {
   const Discretization *state;
+  const PetscScalar    *entries;
   PetscScalar          *values;
 
   PetscFunctionBegin;
@@ -52,13 +73,12 @@ PetscErrorCode SpecFASProblemComputeResidual(SpecFASProblem problem, Vec p, Vec 
     if (state->average == SPECFAS_AVERAGE_UPWIND && !(state->kappa[c] >= 0) && state->active[c]) values[c] = state->kappa[c];
   }
   AddFluxes(problem, values);
-  for (PetscInt c = 0; state->hasCellTerm && c < problem->numCells; c++) {
-    PetscReal s;
+  PetscCall(VecGetArrayRead(p, &entries));
+  const PetscErrorCode error = AddTerms(problem, entries, values);
 
-    PetscCall(ProblemEvaluateCellTerm(problem, c, state->pressure[c], &s, NULL));
-    values[c] += state->volume[c] * s;
-  }
+  PetscCall(VecRestoreArrayRead(p, &entries));
   PetscCall(VecRestoreArrayWrite(F, &values));
+  PetscCall(error);
   PetscCall(PetscLogFlops(8.0 * state->graph->numFaces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,7 +7,8 @@
 static inline PetscErrorCode EvaluateKappa(SpecFASProblem problem, PetscInt cell, PetscReal h, PetscReal *kappa, PetscReal *slope)
 {
   SpecFASLaw           law   = ProblemLaw(problem, cell);
-  const PetscErrorCode error = LawEvaluate(law, cell, law->formula ? NULL : ProblemCenter(problem, cell), h, kappa, slope);
+  const PetscErrorCode error = LawEvaluate(law, cell, law->formula ? NULL : ProblemCenter(problem, cell),
+                                           LawHead(law, problem->discretization.gravity, h), kappa, slope);
 
   if (PetscUnlikely(error || !(*kappa >= 0 && *kappa <= MAX_KAPPA))) {
     if (error) return error;
@@ -22,14 +23,38 @@ PetscErrorCode ProblemEvaluateKappa(SpecFASProblem problem, PetscInt cell, Petsc
   return EvaluateKappa(problem, cell, h, kappa, slope);
 }
 
-PetscErrorCode ProblemEvaluateCellTerm(SpecFASProblem problem, PetscInt cell, PetscReal p, PetscReal *s, PetscReal *slope)
+PetscErrorCode ProblemEvaluateUserTerm(SpecFASProblem problem, PetscInt cell, PetscReal p, PetscReal *s, PetscReal *slope)
 {
-  if (problem->cellTerm.value && problem->discretization.active[cell]) {
+  if (problem->cellTerm.value && IsFree(&problem->discretization, cell)) {
     return CellFunctionEvaluate(&problem->cellTerm, cell, ProblemCenter(problem, cell), p, s, slope);
   }
   *s = 0;
   if (slope) *slope = 0;
   return PETSC_SUCCESS;
+}
+
+PetscErrorCode ProblemEvaluateWater(SpecFASProblem problem, PetscInt cell, PetscReal p, PetscReal *water, PetscReal *slope)
+{
+  return LawEvaluateStorage(ProblemLaw(problem, cell), cell, ProblemCenter(problem, cell), p - problem->discretization.elevation[cell],
+                            water, slope);
+}
+
+PetscErrorCode ProblemEvaluateCellTerm(SpecFASProblem problem, PetscInt cell, PetscReal p, PetscReal *s, PetscReal *slope)
+{
+  PetscReal water = 0, capacity = 0;
+
+  PetscFunctionBeginHot;
+  PetscCall(ProblemEvaluateUserTerm(problem, cell, p, s, slope));
+  if (!problem->discretization.isTimeStep || !IsFree(&problem->discretization, cell)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ProblemEvaluateWater(problem, cell, p, &water, &capacity));
+  *s += problem->step.shift * (water - problem->step.oldWater[cell]);
+  if (slope) *slope += problem->step.shift * capacity;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscReal ProblemStorageRate(SpecFASProblem problem, PetscInt cell)
+{
+  return problem->discretization.isTimeStep ? PetscAbsReal(problem->step.shift * problem->step.oldWater[cell]) : 0;
 }
 
 static inline PetscReal Invert(PetscReal kappa)
@@ -47,6 +72,13 @@ static PetscErrorCode EvaluateOwnCells(SpecFASProblem problem, const PetscScalar
 
     state->pressure[c] = PressureOf(state, c, p[c]);
     PetscCall(EvaluateKappa(problem, c, h, &state->kappa[c], withSlope ? &state->kappaSlope[c] : NULL));
+    problem->inverseKappa[c] = Invert(state->kappa[c]);
+  }
+  for (PetscInt i = 0; i < problem->held.count; i++) {
+    const PetscInt c = problem->held.cells[i];
+
+    state->pressure[c] = problem->held.pressures[i];
+    PetscCall(EvaluateKappa(problem, c, state->pressure[c] - state->elevation[c], &state->kappa[c], NULL));
     problem->inverseKappa[c] = Invert(state->kappa[c]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -77,13 +109,17 @@ static PetscErrorCode EvaluateState(SpecFASProblem problem, Vec p, PetscBool nee
   PetscFunctionBegin;
   problem->hasState = PETSC_FALSE;
   PetscCall(VecGetArrayRead(p, &values));
-  PetscCall(EvaluateOwnCells(problem, values, withSlope));
+  const PetscErrorCode error = EvaluateOwnCells(problem, values, withSlope);
+
   PetscCall(VecRestoreArrayRead(p, &values));
+  PetscCall(error);
   PetscCall(EvaluateBoundary(problem));
   PetscCall(GraphUpdateGhostReals(graph, state->pressure));
   PetscCall(GraphUpdateGhostReals(graph, state->kappa));
   if (withSlope) PetscCall(GraphUpdateGhostReals(graph, state->kappaSlope));
   for (PetscInt c = graph->numCells; c < graph->numCells + graph->numGhosts; c++) problem->inverseKappa[c] = Invert(state->kappa[c]);
+  for (PetscInt first = graph->numOwnedFaces - graph->firstBoundaryFace, i = first; i < state->numOutlets; i++)
+    state->boundaryKappa[i] = state->kappa[graph->halfCell[state->heldHalves[i - first] ^ 1]];
   problem->hasState = withSlope;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -104,7 +140,8 @@ PetscErrorCode ProblemSetState(SpecFASProblem problem, Vec p)
   PetscCall(ProblemCheckVec(problem, p));
   PetscCall(VecGetArrayRead(p, &values));
   differs = (PetscBool)!problem->hasState;
-  for (PetscInt c = 0; !differs && c < problem->numCells; c++) differs = (PetscBool)(PressureOf(state, c, values[c]) != state->pressure[c]);
+  for (PetscInt c = 0; !differs && c < problem->numCells; c++)
+    differs = (PetscBool)(PressureOf(state, c, values[c]) != state->pressure[c] && !IsHeld(state, c));
   PetscCall(VecRestoreArrayRead(p, &values));
   PetscCall(AnyRank(ProblemComm(problem), &differs));
   if (differs) PetscCall(EvaluateState(problem, p, PETSC_TRUE));

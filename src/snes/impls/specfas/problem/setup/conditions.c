@@ -104,7 +104,7 @@ static PetscErrorCode AssignCondition(SpecFASProblem problem, PetscInt index, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ListDirichletFaces(SpecFASProblem problem, PetscInt work[])
+static PetscErrorCode ListOpenFaces(SpecFASProblem problem, PetscInt work[])
 {
   PetscInt  count = 0;
   PetscBool changed;
@@ -113,14 +113,14 @@ static PetscErrorCode ListDirichletFaces(SpecFASProblem problem, PetscInt work[]
   for (PetscInt f = 0; f < problem->boundary.count; f++) {
     const PetscInt index = problem->conditionOf[f];
 
-    if (index >= 0 && problem->conditions[index].isDirichlet && Conducts(problem->boundary.halves[f])) work[count++] = f;
+    if (index >= 0 && problem->conditions[index].kind != BOUNDARY_INFLOW && Conducts(problem->boundary.halves[f])) work[count++] = f;
   }
-  changed = (PetscBool)(count != problem->numDirichlet);
-  for (PetscInt i = 0; i < count && !changed; i++) changed = (PetscBool)(work[i] != problem->dirichletFaces[i]);
+  changed = (PetscBool)(count != problem->numOpen);
+  for (PetscInt i = 0; i < count && !changed; i++) changed = (PetscBool)(work[i] != problem->openFaces[i]);
   PetscCall(AnyRank(ProblemComm(problem), &changed));
   if (changed) problem->stale |= STAGE_GRAPH;
-  problem->numDirichlet = count;
-  PetscCall(ReplaceArray(count, work, &problem->dirichletFaces));
+  problem->numOpen = count;
+  PetscCall(ReplaceArray(count, work, &problem->openFaces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -140,7 +140,7 @@ PetscErrorCode ProblemAssignConditions(SpecFASProblem problem, Fault *fault)
   PetscCall(PetscMalloc1(numFaces, &work));
   for (PetscInt f = 0; f < numFaces; f++) problem->conditionOf[f] = -1;
   for (PetscInt i = 0; i < problem->numConditions && !FaultFound(fault); i++) PetscCall(AssignCondition(problem, i, work, fault));
-  if (!FaultFound(fault)) PetscCall(ListDirichletFaces(problem, work));
+  if (!FaultFound(fault)) PetscCall(ListOpenFaces(problem, work));
   PetscCall(PetscFree(work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

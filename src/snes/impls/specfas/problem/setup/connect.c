@@ -200,9 +200,9 @@ PetscErrorCode ProblemConnect(SpecFASProblem problem, PetscInt numPins, const Pe
   PetscSFNode *ghostOwner = NULL, *faceOwner = NULL;
 
   PetscFunctionBegin;
-  PetscCall(DraftInteriorFaces(problem, problem->numDirichlet + numPins, &draft));
-  for (PetscInt i = 0; i < problem->numDirichlet; i++) {
-    const PetscInt f = problem->dirichletFaces[i];
+  PetscCall(DraftInteriorFaces(problem, problem->numOpen + numPins, &draft));
+  for (PetscInt i = 0; i < problem->numOpen; i++) {
+    const PetscInt f = problem->openFaces[i];
 
     AddDirichletFace(problem, problem->boundary.cells[f], 1 / problem->boundary.halves[f], &draft);
   }

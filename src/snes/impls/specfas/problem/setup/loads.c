@@ -1,13 +1,6 @@
 /* The stage of set-up that turns sources and boundary data into numbers, and checks that closed pieces balance. */
 #include "problem/problemimpl.h"
 
-static const PetscReal *BoundaryCenter(SpecFASProblem problem, PetscInt face)
-{
-  const BoundaryFaces *faces = &problem->boundary;
-
-  return faces->centers ? faces->centers + face * problem->dim : ProblemCenter(problem, faces->cells[face]);
-}
-
 static inline PetscReal Elevation(SpecFASProblem problem, const PetscReal x[])
 {
   return problem->discretization.gravity && x ? x[problem->dim - 1] : 0;
@@ -24,33 +17,6 @@ static void CheckCentersAreKnown(SpecFASProblem problem, Fault *fault)
     FaultNote(fault, "Gravity and functions of position need the centers of the cells, but none were given");
 }
 
-static PetscErrorCode EvaluateBoundaryPressures(SpecFASProblem problem, Fault *fault)
-{
-  Discretization *discretization = &problem->discretization;
-  Graph           graph          = discretization->graph;
-
-  PetscFunctionBegin;
-  for (PetscInt i = 0; i < graph->numOwnedFaces - graph->firstBoundaryFace; i++) {
-    const PetscInt   cell = graph->halfCell[2 * (graph->firstBoundaryFace + i)];
-    const PetscReal *x    = ProblemCenter(problem, cell);
-    PetscReal        p    = problem->referencePressure;
-
-    if (i < problem->numDirichlet) {
-      const PetscInt   f         = problem->dirichletFaces[i];
-      const Condition *condition = &problem->conditions[problem->conditionOf[f]];
-
-      x = BoundaryCenter(problem, f);
-      if (condition->byFace) p = condition->byFace[f];
-      else PetscCall(FieldEvaluate(&condition->field, problem->dim, x, &p));
-    }
-    if (!IsFinite(p))
-      FaultNote(fault, "The Dirichlet pressure on a face of %s is %g; it must be finite", PhraseOfOwnCell(problem, cell).text, (double)p);
-    discretization->boundaryPressure[i]  = p;
-    discretization->boundaryElevation[i] = Elevation(problem, x);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* By part of a piece: the sum of the loads, the sum of the sizes of their terms, and the number of cells. */
 typedef struct {
   PetscReal *net, *gross, *numCells;
@@ -60,6 +26,7 @@ static inline void AddLoad(SpecFASProblem problem, PetscInt cell, PetscReal load
 {
   const PetscInt part = problem->pieces.partOf[cell];
 
+  if (IsHeld(&problem->discretization, cell)) return;
   if (part < 0) {
     problem->numIgnoredLoads += load != 0;
     return;
@@ -91,11 +58,11 @@ static PetscErrorCode EvaluateLoads(SpecFASProblem problem, Balance *balance, Fa
   for (PetscInt f = 0; f < faces->count; f++) {
     const PetscInt index = problem->conditionOf[f];
 
-    if (index < 0 || problem->conditions[index].isDirichlet) continue;
-    PetscCall(FieldEvaluate(&problem->conditions[index].field, problem->dim, BoundaryCenter(problem, f), &value));
+    if (index < 0 || problem->conditions[index].kind != BOUNDARY_INFLOW) continue;
+    PetscCall(FieldEvaluate(&problem->conditions[index].field, problem->dim, ProblemBoundaryCenter(problem, f), &value));
     if (faces->areas) value *= faces->areas[f];
     AddLoad(problem, faces->cells[f], value, "inflow", balance, fault);
-    if (problem->discretization.active[faces->cells[f]]) problem->inflow[f] = value;
+    if (IsFree(&problem->discretization, faces->cells[f])) problem->inflow[f] = value;
   }
   PetscCall(SumOverRanks(ProblemComm(problem), &problem->numIgnoredLoads));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -128,7 +95,7 @@ static PetscErrorCode CheckBalance(SpecFASProblem problem, Balance *balance, Fau
   PetscCall(PiecesReduce(&problem->pieces, MPIU_SUM, balance->numCells));
   PetscCall(PiecesReduce(&problem->pieces, MPIU_SUM, balance->net));
   PetscCall(PiecesReduce(&problem->pieces, MPIU_SUM, balance->gross));
-  for (PetscInt f = graph->firstBoundaryFace + problem->numDirichlet; f < graph->numOwnedFaces && !FaultFound(fault); f++) {
+  for (PetscInt f = graph->firstBoundaryFace + problem->numOpen; f < graph->numOwnedFaces && !FaultFound(fault); f++) {
     const PetscInt cell = graph->halfCell[2 * f], part = problem->pieces.partOf[cell];
 
     if (PetscAbsReal(balance->net[part]) > 1e-9 * balance->gross[part])
@@ -147,8 +114,8 @@ PetscErrorCode ProblemEvaluateData(SpecFASProblem problem, Fault *fault)
   PetscCall(FaultShare(ProblemComm(problem), fault));
   if (FaultFound(fault)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscCalloc3(numParts, &balance.net, numParts, &balance.gross, numParts, &balance.numCells));
-  PetscCall(EvaluateBoundaryPressures(problem, fault));
   PetscCall(EvaluateLoads(problem, &balance, fault));
+  PetscCall(ProblemEvaluateOutlets(problem, fault));
   PetscCall(FaultShare(ProblemComm(problem), fault));
   if (!FaultFound(fault) && problem->pieces.numGlobalPins) PetscCall(CheckBalance(problem, &balance, fault));
   PetscCall(PetscFree3(balance.net, balance.gross, balance.numCells));

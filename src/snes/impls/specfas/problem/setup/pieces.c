@@ -104,7 +104,7 @@ PetscErrorCode PiecesReduce(const Pieces *pieces, MPI_Op op, PetscReal byPart[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FindFloatingParts(Graph graph, PetscBool hasCellTerm, Pieces *pieces, PetscBool *anyFloats)
+static PetscErrorCode FindFloatingParts(Graph graph, const HeldCells *held, PetscBool hasCellTerm, Pieces *pieces, PetscBool *anyFloats)
 {
   PetscReal *numDirichlet;
 
@@ -112,6 +112,9 @@ static PetscErrorCode FindFloatingParts(Graph graph, PetscBool hasCellTerm, Piec
   PetscCall(PetscMalloc1(pieces->numParts, &pieces->floating));
   PetscCall(PetscCalloc1(pieces->numParts, &numDirichlet));
   for (PetscInt f = graph->firstBoundaryFace; f < graph->numOwnedFaces; f++) numDirichlet[pieces->partOf[graph->halfCell[2 * f]]]++;
+  for (PetscInt i = 0; i < held->count; i++) {
+    if (pieces->partOf[held->cells[i]] >= 0) numDirichlet[pieces->partOf[held->cells[i]]]++;
+  }
   PetscCall(PiecesReduce(pieces, MPIU_SUM, numDirichlet));
   *anyFloats = PETSC_FALSE;
   for (PetscInt i = 0; i < pieces->numParts; i++) {
@@ -170,7 +173,7 @@ PetscErrorCode ProblemFindPieces(SpecFASProblem problem, Graph graph, PetscInt *
   PetscCall(PiecesReset(pieces));
   PetscCall(FindParts(graph, problem->discretization.active, pieces));
   PetscCall(JoinParts(graph, pieces));
-  PetscCall(FindFloatingParts(graph, problem->discretization.hasCellTerm, pieces, &anyFloats));
+  PetscCall(FindFloatingParts(graph, &problem->held, problem->discretization.hasCellTerm, pieces, &anyFloats));
   if (!anyFloats) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(graph->numCells, pins));
   for (PetscInt c = 0; c < graph->numCells; c++) {

@@ -36,16 +36,12 @@ static PetscBool GraphsDiffer(Graph a, Graph b)
 static PetscErrorCode InstallGraph(SpecFASProblem problem, Graph graph)
 {
   Discretization *discretization = &problem->discretization;
-  const PetscInt  n = graph->numCells + graph->numGhosts, m = graph->numOwnedFaces - graph->firstBoundaryFace;
+  const PetscInt  n              = graph->numCells + graph->numGhosts;
 
   PetscFunctionBegin;
   PetscCall(GraphDestroy(&discretization->graph));
   PetscCall(PatternReset(&problem->pattern));
-  PetscCall(PetscFree3(discretization->boundaryPressure, discretization->boundaryElevation, discretization->boundaryKappa));
   PetscCall(PetscFree4(discretization->pressure, discretization->kappa, discretization->kappaSlope, problem->inverseKappa));
-  PetscCall(PetscCalloc3(m, &discretization->boundaryPressure, m, &discretization->boundaryElevation, m, &discretization->boundaryKappa));
-  PetscCall(PetscFree(discretization->boundaryKind));
-  PetscCall(PetscCalloc1(m, &discretization->boundaryKind));
   PetscCall(
       PetscMalloc4(n, &discretization->pressure, n, &discretization->kappa, n, &discretization->kappaSlope, n, &problem->inverseKappa));
   discretization->graph = graph;
@@ -79,7 +75,7 @@ static PetscErrorCode UpdateGraph(SpecFASProblem problem, PETSC_UNUSED Fault *fa
   PetscInt   numPins, *pins;
 
   PetscFunctionBegin;
-  problem->discretization.hasCellTerm = (PetscBool)(problem->cellTerm.value != NULL);
+  problem->discretization.hasCellTerm = (PetscBool)(problem->cellTerm.value || problem->discretization.isTimeStep);
   PetscCall(AnyRank(ProblemComm(problem), &problem->discretization.hasCellTerm));
   PetscCall(ProblemConnect(problem, 0, NULL, &graph, &resistance));
   PetscCall(ProblemFindPieces(problem, graph, &numPins, &pins));
@@ -90,6 +86,9 @@ static PetscErrorCode UpdateGraph(SpecFASProblem problem, PETSC_UNUSED Fault *fa
   }
   PetscCall(PetscFree(pins));
   PetscCall(AdoptIfNew(problem, graph, resistance));
+  PetscCall(ProblemListOutlets(problem));
+  if (problem->stale & STAGE_HELD) ProblemAdvanceStates(problem, PETSC_TRUE);
+  problem->stale &= ~STAGE_HELD;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -111,7 +110,8 @@ PetscErrorCode ProblemRunStages(SpecFASProblem problem, int stages, Fault *fault
   if (ProblemSumLawStates(problem) != problem->lawStates) problem->stale |= STAGE_LAWS;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &problem->stale, 1, MPI_INT, MPI_BOR, ProblemComm(problem)));
   if (!(problem->stale & stages)) PetscFunctionReturn(PETSC_SUCCESS);
-  problem->hasState = PETSC_FALSE;
+  problem->hasState    = PETSC_FALSE;
+  problem->step.source = NULL;
   PetscCall(EventBegin(EVENT_PROBLEM_SETUP));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(steps) && !FaultFound(fault); i++) {
     if (!(problem->stale & stages & (int)steps[i].stage)) continue;
