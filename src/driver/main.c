@@ -11,7 +11,7 @@ static const char help[] = "specfas-solve solves -div(K0 kappa(h) grad p) = f on
    nested solvers as they are set up. */
 static PetscErrorCode Help(Run *run, PetscBool *isAll)
 {
-  static const char *const describing[] = {"-problem", "-grid_cells", "-dm_plex_filename", "-sweep"};
+  static const char *const describing[] = {"-problem", "-grid_cells", "-dm_plex_filename", "-eclipse_case", "-perm_file", "-sweep"};
   PetscBool                given        = PETSC_FALSE, wantsHelp, wantsVersion;
 
   PetscFunctionBegin;

@@ -44,6 +44,14 @@ PetscErrorCode OptionNamesAdd(OptionNames *names, const char name[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscBool OptionNamesInclude(const OptionNames *names, const char pattern[])
+{
+  for (PetscInt n = 0; n < names->count; n++) {
+    if (OptionNameMatches(names->names[n], pattern, NULL)) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
 /* PETSc forgets that an option was used when a sweep sets it again. */
 PetscErrorCode OptionNamesNoteUse(OptionNames *names)
 {

@@ -1,4 +1,5 @@
 #include "options.h"
+#include "read/scanner.h"
 
 #include <strings.h>
 
@@ -68,6 +69,17 @@ PetscErrorCode OptionGetReal(const char option[], PetscReal *value)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode OptionGetIntervals(const char option[], PetscInt fewest, PetscInt most, Numbers *ends)
+{
+  PetscFunctionBegin;
+  PetscCall(OptionGetNumbers(option, 2 * fewest, 2 * most, ends, NULL));
+  InputCheck(ends->count % 2 == 0, "%s: expected a lower and an upper end for each axis, found %d values", option, (int)ends->count);
+  for (PetscInt i = 0; i < ends->count; i += 2)
+    InputCheck(ends->values[i] <= ends->values[i + 1], "%s: expected a,b with a <= b%s, found %.12g,%.12g", option,
+               most > 1 ? " for each axis in turn" : "", (double)ends->values[i], (double)ends->values[i + 1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode OptionGetCounts(const char option[], PetscInt fewest, PetscInt most, PetscInt counts[], PetscInt *numGiven)
 {
   Numbers numbers = {0};
@@ -124,4 +136,28 @@ PetscErrorCode OptionGetChoice(const char option[], const char *const choices[],
 PetscErrorCode OptionGetBool(const char option[], PetscBool *value)
 {
   return FailureExplain(PetscOptionsGetBool(NULL, NULL, option, value, NULL), "%s takes true or false", option);
+}
+
+PetscErrorCode OptionGetSizes(const char option[], PetscInt count, PetscReal sizes[], PetscBool *given)
+{
+  const char *text  = NULL;
+  double      found = 0;
+  Scanner     scanner;
+
+  PetscFunctionBegin;
+  PetscCall(OptionGetText(option, &text));
+  *given = text ? PETSC_TRUE : PETSC_FALSE;
+  if (!text) PetscFunctionReturn(PETSC_SUCCESS);
+  for (ScannerStart(&scanner, option, text); scanner.token.type != TOKEN_END; ScannerAdvance(&scanner)) {
+    const Token *token = &scanner.token;
+
+    InputCheck(token->type == TOKEN_NUMBER && token->value > 0 && isfinite(token->value), "%s: " TOKEN_FORMAT " is not a positive number",
+               option, TOKEN_ARGUMENTS(*token));
+    for (PetscInt i = (PetscInt)fmin(found, (double)count); i < count && (found == 0 || (double)i < found + token->repeat); i++)
+      sizes[i] = token->value;
+    found += token->repeat;
+  }
+  InputCheck(found == 1 || found == (double)count, "%s: expected %" PetscInt_FMT " sizes, one for each cell, found %.15g", option, count,
+             found);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -5,7 +5,7 @@
 
 typedef struct {
   PetscInt  count;
-  PetscReal values[3];
+  PetscReal values[6]; /* as many as a box has */
 } Numbers;
 
 /* The names, without the dash, of the options that the user gave or sweeps. Options such as -dirichlet_NAME are found here. */
@@ -24,11 +24,17 @@ PetscErrorCode OptionGetLayers(const char option[], PetscInt numLayers, PetscInt
 PetscErrorCode OptionGetChoice(const char option[], const char *const choices[], PetscInt *choice);
 PetscErrorCode OptionGetBool(const char option[], PetscBool *value);
 
+/* count positive numbers, or one for all; n*v stands for n of them. */
+PetscErrorCode OptionGetSizes(const char option[], PetscInt count, PetscReal sizes[], PetscBool *given);
+/* a1,b1,a2,b2,... with a <= b in each pair. */
+PetscErrorCode OptionGetIntervals(const char option[], PetscInt fewest, PetscInt most, Numbers *ends);
+
 /* Whether a name fits a pattern with at most one *, which stands for the stem. Ignores case, as PETSc does. stem may be NULL. */
 PetscBool OptionNameMatches(const char name[], const char pattern[], char stem[PETSC_MAX_OPTION_NAME]);
 
 PetscErrorCode OptionNamesCreate(OptionNames *names);
 PetscErrorCode OptionNamesAdd(OptionNames *names, const char name[]);
+PetscBool      OptionNamesInclude(const OptionNames *names, const char pattern[]);
 PetscErrorCode OptionNamesNoteUse(OptionNames *names);
 PetscErrorCode OptionNamesWarnOfUnused(OptionNames *names);
 PetscErrorCode OptionNamesDestroy(OptionNames *names);

@@ -39,64 +39,124 @@ static double PeakResidentBytes(void)
   return getrusage(RUSAGE_SELF, &usage) ? NAN : (PetscDefined(HAVE_GETRUSAGE_BYTES) ? 1 : 1024) * (double)usage.ru_maxrss;
 }
 
-enum { CELLS, PRESSURE, SOURCE, INFLOW, OUTFLOW, MEMORY, NUM_SUMS };
-
-static PetscErrorCode SumOverCells(const Domain *domain, Vec p, double sums[NUM_SUMS], double extremes[2])
+static PetscErrorCode MeasurePressure(const Domain *domain, Vec p, Result *result)
 {
+  enum { CELLS, PRESSURE, MEMORY, NUM_SUMS };
+  double             sums[NUM_SUMS] = {[MEMORY] = PeakResidentBytes()}, extremes[2] = {-INFINITY, -INFINITY};
   const PetscScalar *pressure;
-  const PetscReal   *volumes, *centers;
   const PetscBool   *active;
 
   PetscFunctionBegin;
-  PetscCall(SpecFASProblemGetCells(domain->problem, NULL, NULL, &volumes, &centers));
   PetscCall(SpecFASProblemGetActiveCells(domain->problem, &active));
   PetscCall(VecGetArrayRead(p, &pressure));
   for (PetscInt cell = 0; cell < domain->numCells; cell++) {
     if (!active[cell]) continue;
     sums[CELLS]++;
     sums[PRESSURE] += pressure[cell];
-    sums[SOURCE] += volumes[cell] * DomainSource(domain, centers + cell * domain->dim);
     extremes[0] = PetscMax(extremes[0], -pressure[cell]);
     extremes[1] = PetscMax(extremes[1], pressure[cell]);
   }
   PetscCall(VecRestoreArrayRead(p, &pressure));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SumOverBoundary(const Domain *domain, Vec p, double sums[NUM_SUMS])
-{
-  PetscReal *outflow;
-
-  PetscFunctionBegin;
-  PetscCall(PetscMalloc1(domain->numBoundaryFaces + 1, &outflow));
-  PetscCall(domain->operations->computeFlow(domain, p, outflow, NULL));
-  for (PetscInt f = 0; f < domain->numBoundaryFaces; f++) sums[outflow[f] < 0 ? INFLOW : OUTFLOW] += PetscAbsReal(outflow[f]);
-  PetscCall(PetscFree(outflow));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode ResultMeasure(const Domain *domain, Vec p, Result *result)
-{
-  double    sums[NUM_SUMS] = {0}, extremes[2] = {-INFINITY, -INFINITY}, throughput;
-  PetscReal norm;
-
-  PetscFunctionBegin;
-  PetscCall(ResultComputeResidualNorm(domain->problem, p, &norm));
-  PetscCall(SumOverCells(domain, p, sums, extremes));
-  PetscCall(SumOverBoundary(domain, p, sums));
-  sums[MEMORY] = PeakResidentBytes();
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, NUM_SUMS, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, extremes, 2, MPI_DOUBLE, MPI_MAX, PETSC_COMM_WORLD));
-  result->residualNorm = norm;
-  result->peakMemory   = sums[MEMORY];
-  result->cells        = (PetscInt)sums[CELLS];
-  result->mean         = sums[PRESSURE] / sums[CELLS];
-  result->minimum      = isnan(result->mean) ? NAN : -extremes[0];
-  result->maximum      = isnan(result->mean) ? NAN : extremes[1];
-  result->source       = sums[SOURCE];
-  result->inflow       = sums[INFLOW];
-  result->outflow      = sums[OUTFLOW];
-  throughput           = fmax(sums[INFLOW] + fmax(sums[SOURCE], 0), sums[OUTFLOW] + fmax(-sums[SOURCE], 0));
-  result->imbalance    = throughput == 0 ? 0 : fabs(sums[SOURCE] + sums[INFLOW] - sums[OUTFLOW]) / throughput;
+  result->peakMemory = sums[MEMORY];
+  result->cells      = (PetscInt)sums[CELLS];
+  result->mean       = sums[PRESSURE] / sums[CELLS];
+  result->minimum    = isnan(result->mean) ? NAN : -extremes[0];
+  result->maximum    = isnan(result->mean) ? NAN : extremes[1];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+double BalanceGain(const SpecFASBalance *balance)
+{
+  return balance->inflow + balance->source + balance->heldInflow;
+}
+
+double BalanceLoss(const SpecFASBalance *balance)
+{
+  return balance->outflow + balance->sink + balance->heldOutflow;
+}
+
+static PetscErrorCode ComputeLargestActiveResidual(const Domain *domain, Vec p, PetscReal *largest)
+{
+  const PetscScalar *values;
+  const PetscBool   *active;
+  Vec                residual;
+
+  PetscFunctionBegin;
+  PetscCall(VecDuplicate(p, &residual));
+  PetscCall(SpecFASProblemComputeResidual(domain->problem, p, residual));
+  PetscCall(SpecFASProblemGetActiveCells(domain->problem, &active));
+  PetscCall(VecGetArrayRead(residual, &values));
+  *largest = 0;
+  for (PetscInt cell = 0; cell < domain->numCells; cell++)
+    *largest = active[cell] ? PetscMax(*largest, PetscAbsReal(values[cell])) : *largest;
+  PetscCall(VecRestoreArrayRead(residual, &values));
+  PetscCall(VecDestroy(&residual));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 1, MPIU_REAL, MPIU_MAX, PETSC_COMM_WORLD));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* other may be NaN. */
+static PetscReal FindNearest(PetscReal p, PetscInt count, const Exchange exchanges[], PetscReal other)
+{
+  for (PetscInt e = 0; e < count; e++) {
+    if (isnan(other) || PetscAbsReal(exchanges[e].pressure - p) < PetscAbsReal(other - p)) other = exchanges[e].pressure;
+  }
+  return other;
+}
+
+/* Where nothing flows, the computed flows are the solver's error alone and their balance means nothing. Each cell is then near a
+   pressure that is given somewhere, and the state of those very pressures solves the problem with no flow at all. */
+static PetscErrorCode CheckForRest(const Domain *domain, Vec p, bool *isAtRest)
+{
+  const PetscScalar *found;
+  PetscScalar       *rounded;
+  SpecFASBalance     balance;
+  PetscReal          norm = 1;
+  Vec                rest;
+
+  PetscFunctionBegin;
+  PetscCall(VecDuplicate(p, &rest));
+  PetscCall(VecGetArrayRead(p, &found));
+  PetscCall(VecGetArrayWrite(rest, &rounded));
+  for (PetscInt cell = 0; cell < domain->numCells; cell++) {
+    const PetscReal ofWells = FindNearest(found[cell], domain->numWells, domain->wells, NAN);
+    const PetscReal nearest = FindNearest(found[cell], domain->numConditions, domain->conditions, ofWells);
+
+    rounded[cell] = isnan(nearest) ? 0 : nearest;
+  }
+  PetscCall(VecRestoreArrayWrite(rest, &rounded));
+  PetscCall(VecRestoreArrayRead(p, &found));
+  PetscCall(SpecFASProblemComputeBalance(domain->problem, rest, &balance));
+  if (BalanceGain(&balance) + BalanceLoss(&balance) == 0) PetscCall(ComputeLargestActiveResidual(domain, rest, &norm));
+  PetscCall(VecDestroy(&rest));
+  *isAtRest = norm == 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ResultMeasure(Domain *domain, Vec p, Result *result)
+{
+  SpecFASBalance now;
+  double         gain, loss;
+
+  PetscFunctionBegin;
+  PetscCall(MeasurePressure(domain, p, result));
+  PetscCall(DomainMeasureExchanges(domain, p));
+  if (!result->isInTime) {
+    PetscCall(ResultComputeResidualNorm(domain->problem, p, &result->residualNorm));
+    PetscCall(SpecFASProblemComputeBalance(domain->problem, p, &result->balance));
+    result->balance.storage = 0;
+    if (result->reason > 0) PetscCall(CheckForRest(domain, p, &result->isAtRest));
+  }
+  gain = BalanceGain(&result->balance) + fmax(-result->balance.storage, 0);
+  loss = BalanceLoss(&result->balance) + fmax(result->balance.storage, 0);
+  /* Water that only moves within the domain is measured by the water that is there. */
+  if (result->isInTime && BalanceGain(&result->balance) + BalanceLoss(&result->balance) == 0) {
+    PetscCall(SpecFASProblemComputeBalance(domain->problem, p, &now));
+    gain += fabs(now.storage);
+    loss += fabs(now.storage);
+  }
+  result->imbalance = result->isAtRest || gain == loss ? 0 : fabs(gain - loss) / fmax(gain, loss);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

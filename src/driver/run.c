@@ -1,40 +1,51 @@
 #include "run.h"
 #include "output/solution.h"
 
+/* In the order of building. The solve is no part, but has notices of its own. */
 enum {
   CELLS             = 1,
   PERMEABILITY_FILE = 2,
   REGIONS           = 4,
   PERMEABILITY      = 8,
-  BOUNDARY          = 16,
-  LAWS              = 32,
-  FLOW              = 64,
-  SOLVER            = 128,
-  EVERYTHING        = 255
+  FLOW              = 16,
+  BOUNDARY          = 32,
+  LAWS              = 64,
+  SOURCES           = 128,
+  SOLVER            = 256,
+  EVERYTHING        = 511,
+  SOLVE             = 512
 };
 
-/* The first pattern that fits decides. Any other option is the solver's, and is read again at every point.
-   A grid's boundary faces carry K0 too. */
+/* A grid's boundary faces carry K0 too, and a well's rate goes to the cells that conduct. */
+enum { AFTER_PERMEABILITY = PERMEABILITY | BOUNDARY | SOURCES, AFTER_REGIONS = REGIONS | AFTER_PERMEABILITY | LAWS };
+
+/* The first pattern that fits decides. Any other option but a boundary's is the solver's, and is read again at every point. */
 static const struct {
   const char *pattern;
   unsigned    parts;
 } invalidates[] = {{"problem", EVERYTHING},
                    {"grid_*", EVERYTHING},
                    {"dm_*", EVERYTHING},
+                   {"eclipse_*", EVERYTHING},
                    {"petscpartitioner_*", EVERYTHING},
                    {"active_file", EVERYTHING},
-                   {"perm_file", PERMEABILITY_FILE | PERMEABILITY | BOUNDARY},
-                   {"perm", PERMEABILITY | BOUNDARY},
-                   {"perm_*", PERMEABILITY | BOUNDARY},
-                   {"region_*_layers", REGIONS | PERMEABILITY | BOUNDARY | LAWS},
-                   {"region_*_perm", PERMEABILITY | BOUNDARY},
+                   {"perm_file", PERMEABILITY_FILE | AFTER_PERMEABILITY},
+                   {"perm", AFTER_PERMEABILITY},
+                   {"perm_*", AFTER_PERMEABILITY},
+                   {"region_file", AFTER_REGIONS},
+                   {"region_*_layers", AFTER_REGIONS},
+                   {"region_*_box", AFTER_REGIONS},
+                   {"region_*_cells", AFTER_REGIONS},
+                   {"region_*_perm", AFTER_PERMEABILITY},
+                   {"region_*_rate", SOURCES},
+                   {"region_*_pressure", SOURCES},
                    {"region_*", LAWS},
                    {"kappa_*", LAWS},
-                   {"dirichlet_*", BOUNDARY},
-                   {"inflow_*", BOUNDARY},
-                   {"source", FLOW},
-                   {"source_*", FLOW},
-                   {"gravity", FLOW},
+                   {"theta_*", LAWS},
+                   {"specific_storage", LAWS},
+                   {"source", SOURCES},
+                   {"source_*", SOURCES},
+                   {"gravity", FLOW | BOUNDARY | LAWS},
                    {"face_average", FLOW},
                    {"snes_type", SOLVER}};
 
@@ -44,6 +55,7 @@ static unsigned FindChanges(const Sweep *sweep, PetscInt point)
 
   for (PetscInt axis = 0; point && axis < sweep->numAxes; axis++) {
     if (!strcmp(SweepValue(sweep, axis, point), SweepValue(sweep, axis, point - 1))) continue;
+    if (IsBoundaryOption(sweep->axes[axis].name)) parts |= BOUNDARY;
     for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(invalidates); i++) {
       if (!OptionNameMatches(sweep->axes[axis].name, invalidates[i].pattern, NULL)) continue;
       parts |= invalidates[i].parts;
@@ -55,26 +67,29 @@ static unsigned FindChanges(const Sweep *sweep, PetscInt point)
 
 static PetscErrorCode BuildPart(Run *run, const Preset *preset, unsigned part)
 {
-  Domain *domain = &run->domain;
+  Domain   *domain     = &run->domain;
+  PetscBool needsCells = PETSC_FALSE;
 
   PetscFunctionBegin;
   if (part == CELLS) {
     PetscCall(SolverDestroy(&run->solver));
     PetscCall(DomainDestroy(domain));
-    PetscCall(DomainCreate(preset, domain));
+    PetscCall(DomainCreate(preset, &run->names, domain));
   }
-  if (part == PERMEABILITY_FILE) PetscCall(DomainReadPermeability(domain));
+  if (part == PERMEABILITY_FILE) PetscCall(DomainReadPermeability(domain, &needsCells));
+  if (needsCells) run->stale = EVERYTHING;
   if (part == REGIONS) PetscCall(DomainSetRegions(domain, &run->names));
   if (part == PERMEABILITY) PetscCall(DomainSetPermeability(domain, preset));
+  if (part == FLOW) PetscCall(DomainSetFlow(domain, preset));
   if (part == BOUNDARY) PetscCall(DomainSetBoundary(domain, preset, &run->names));
   if (part == LAWS) PetscCall(DomainSetLaws(domain, preset, &run->names));
-  if (part == FLOW) PetscCall(DomainSetFlow(domain, preset));
-  if (part == SOLVER) PetscCall(SNESDestroy(&run->solver.snes));
+  if (part == SOURCES) PetscCall(DomainSetSources(domain, preset, &run->names));
+  if (part == SOLVER) PetscCall(SolverDestroyMethods(&run->solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A part that fails stays stale, with those after it, for the next point. */
-static PetscErrorCode Build(Run *run, double *seconds)
+static PetscErrorCode Build(Run *run, double *seconds) // NOLINT(misc-no-recursion)
 {
   const double start = MPI_Wtime();
   Preset       preset;
@@ -86,6 +101,7 @@ static PetscErrorCode Build(Run *run, double *seconds)
     NoticesBegin(part);
     CallTogether(BuildPart(run, &preset, part));
     PetscCall(NoticesPrint());
+    if (part != CELLS && (run->stale & CELLS)) PetscFunctionReturn(Build(run, seconds));
     run->stale &= ~part;
   }
   PetscCall(SecondsSince(start, seconds));
@@ -107,15 +123,16 @@ static PetscErrorCode NameSolution(const Run *run, PetscInt point, const char su
 
 static PetscErrorCode SolvePoint(Run *run, PetscInt point, Result *result)
 {
-  char name[PETSC_MAX_PATH_LEN];
+  char name[PETSC_MAX_PATH_LEN] = "";
 
   PetscFunctionBegin;
   run->stale |= FindChanges(&run->sweep, point);
   PetscCall(SweepSetOptions(&run->sweep, point));
   PetscCall(NameSolution(run, point, "", name));
   PetscCall(Build(run, &result->buildSeconds));
+  NoticesBegin(SOLVE);
   run->stale |= SOLVER; /* if an error leaves the SNES midway */
-  PetscCall(SolverSolve(&run->solver, &run->domain, run->fromPrevious, result));
+  PetscCall(SolverSolve(&run->solver, &run->domain, run->fromPrevious, name, result));
   run->stale &= ~(unsigned)SOLVER;
   PetscCall(SummaryPrint(result));
   if (result->reason < 0) PetscCall(SpecFASProblemViewDiagnosis(run->domain.problem, run->solver.solution, PETSC_VIEWER_STDOUT_WORLD));
@@ -162,6 +179,7 @@ static PetscErrorCode RunPoint(Run *run, PetscInt point, int *status)
     line.error = FailureReport();
   } else {
     line.result = result;
+    line.domain = &run->domain;
     if (FailureShare(SavePoint(run, point, name))) line.error = FailureReport();
     else if (name[0]) line.solutionFile = name;
   }

@@ -1,4 +1,5 @@
 #include "solver.h"
+#include "progress.h"
 
 /* Stands between a SNES of another type and its Jacobian. */
 typedef struct {
@@ -15,8 +16,13 @@ static PetscErrorCode CountJacobian(SNES snes, Vec p, Mat J, Mat P, void *contex
   return counter->compute(snes, p, J, P, counter->context);
 }
 
-/* problem may be NULL, for -help. */
-PetscErrorCode SolverCreateSNES(Solver *solver, SpecFASProblem problem)
+static PetscErrorCode ShowProgress(PETSC_UNUSED SNES snes, PetscInt iteration, PetscReal norm, PETSC_UNUSED void *context)
+{
+  (void)ProgressShow("iteration %" PetscInt_FMT ", residual %.2e", iteration, (double)norm);
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode SolverSetDefaults(Solver *solver, PetscInt maxIterations)
 {
   const char *type  = SNESSPECFAS;
   PetscBool   reuse = PETSC_TRUE;
@@ -24,20 +30,37 @@ PetscErrorCode SolverCreateSNES(Solver *solver, SpecFASProblem problem)
   PetscFunctionBegin;
   PetscCall(OptionGetText("-snes_type", &type));
   PetscCall(OptionGetBool("-sweep_reuse_aggregates", &reuse));
+  PetscCall(FailureExplain(SNESSetType(solver->snes, type), "-snes_type"));
+  PetscCall(PetscObjectTypeCompare((PetscObject)solver->snes, SNESSPECFAS, &solver->isSpecFAS));
+  PetscCall(SNESSetTolerances(solver->snes, PETSC_DEFAULT, 1e-8, 0, maxIterations, PETSC_DEFAULT));
+  PetscCall(SNESSpecFASSetReuseAggregates(solver->snes, reuse));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* problem may be NULL, for -help. */
+PetscErrorCode SolverCreateSNES(Solver *solver, SpecFASProblem problem)
+{
+  PetscFunctionBegin;
   PetscCall(SNESCreate(PETSC_COMM_WORLD, &solver->snes));
   /* This resets the SNES, so it comes before the type: SNESQN does not survive a reset. */
   if (problem) PetscCall(SNESSpecFASSetProblem(solver->snes, problem));
-  PetscCall(FailureExplain(SNESSetType(solver->snes, type), "-snes_type"));
-  PetscCall(PetscObjectTypeCompare((PetscObject)solver->snes, SNESSPECFAS, &solver->isSpecFAS));
-  PetscCall(SNESSetTolerances(solver->snes, PETSC_DEFAULT, 1e-8, 0, 200, PETSC_DEFAULT));
-  PetscCall(SNESSpecFASSetReuseAggregates(solver->snes, reuse));
+  PetscCall(SolverSetDefaults(solver, 200));
+  PetscCall(SNESMonitorSet(solver->snes, ShowProgress, NULL, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverDestroyMethods(Solver *solver)
+{
+  PetscFunctionBegin;
+  PetscCall(SNESDestroy(&solver->snes));
+  PetscCall(TSDestroy(&solver->ts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolverDestroy(Solver *solver)
 {
   PetscFunctionBegin;
-  PetscCall(SNESDestroy(&solver->snes));
+  PetscCall(SolverDestroyMethods(solver));
   PetscCall(VecDestroy(&solver->solution));
   PetscCall(VecDestroy(&solver->previous));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -59,16 +82,26 @@ static PetscErrorCode CheckTolerances(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUp(Solver *solver, SpecFASProblem problem, PetscReal initialValue)
+PetscErrorCode SolverGiveNotices(SpecFASProblem problem, Vec p)
 {
-  PetscInt maxIterations;
+  const char *const *notices;
+  PetscInt           count;
 
   PetscFunctionBegin;
-  PetscCall(SpecFASProblemSetReferencePressure(problem, initialValue));
-  PetscCall(SpecFASProblemSetUp(problem));
-  PetscCall(SpecFASProblemViewNotices(problem, PETSC_VIEWER_STDOUT_WORLD));
-  if (!solver->solution) PetscCall(SpecFASProblemCreateVec(problem, &solver->solution));
-  PetscCall(VecSet(solver->solution, initialValue));
+  PetscCall(SpecFASProblemGetNotices(problem, p, &count, &notices));
+  for (PetscInt n = 0; n < count; n++) PetscCall(Notice("%s", notices[n]));
+  PetscCall(NoticesPrint());
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(Solver *solver, const Domain *domain)
+{
+  SpecFASProblem problem = domain->problem;
+  PetscInt       maxIterations;
+
+  PetscFunctionBegin;
+  PetscCall(InitialStateSet(domain, &solver->solution));
+  PetscCall(SolverGiveNotices(problem, NULL));
   if (!solver->snes) PetscCall(SolverCreateSNES(solver, problem));
   PetscCall(FailureExplain(SNESSetFromOptions(solver->snes), "in the solver's options"));
   PetscCall(SNESGetTolerances(solver->snes, NULL, NULL, NULL, &maxIterations, NULL));
@@ -88,6 +121,7 @@ static PetscErrorCode SolveAndCount(Solver *solver, Result *result)
   if (solver->isSpecFAS) {
     PetscCall(SNESSolve(snes, NULL, solver->solution));
     PetscCall(SNESSpecFASGetLevels(snes, &result->levels));
+    result->levels = PetscMax(result->levels, 1);
     PetscCall(SNESSpecFASGetCounts(snes, &result->fineLinearizations, &result->fineLinearIterations, &result->eigensolves));
   } else {
     PetscCall(SNESGetJacobian(snes, NULL, NULL, &counter.compute, &counter.context));
@@ -120,15 +154,12 @@ static PetscErrorCode SolveFromPrevious(Solver *solver, SpecFASProblem problem, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolverSolve(Solver *solver, const Domain *domain, PetscBool fromPrevious, Result *result)
+static PetscErrorCode SolveSteady(Solver *solver, const Domain *domain, PetscBool fromPrevious, Result *result)
 {
-  PetscReal initialValue = 0;
-  double    start        = MPI_Wtime();
+  double start = MPI_Wtime();
 
   PetscFunctionBegin;
-  PetscCall(OptionGetReal("-initial_value", &initialValue));
-  PetscCall(CheckTolerances());
-  PetscCall(SetUp(solver, domain->problem, initialValue));
+  PetscCall(SetUp(solver, domain));
   PetscCall(SecondsSince(start, &result->setupSeconds));
 
   start = MPI_Wtime();
@@ -139,6 +170,22 @@ PetscErrorCode SolverSolve(Solver *solver, const Domain *domain, PetscBool fromP
     if (!solver->previous) PetscCall(VecDuplicate(solver->solution, &solver->previous));
     PetscCall(VecCopy(solver->solution, solver->previous));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolverSolve(Solver *solver, Domain *domain, PetscBool fromPrevious, const char path[], Result *result)
+{
+  PetscBool      isInTime;
+  PetscErrorCode code;
+
+  PetscFunctionBegin;
+  PetscCall(CheckTolerances());
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-ts_max_time", &isInTime));
+  ProgressBegin();
+  code = isInTime ? SolverRunInTime(solver, domain, path, result) : SolveSteady(solver, domain, fromPrevious, result);
+  ProgressEnd();
+  PetscCall(code);
+  if (result->reason > 0) PetscCall(SolverGiveNotices(domain->problem, solver->solution));
   PetscCall(ResultMeasure(domain, solver->solution, result));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

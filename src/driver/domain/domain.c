@@ -10,8 +10,15 @@ PetscErrorCode DomainDestroy(Domain *domain)
   PetscCall(PetscFree(domain->filePosition));
   PetscCall(PetscFree(domain->filePermeability));
   PetscCall(PetscFree(domain->switchedOff));
+  PetscCall(PetscFree(domain->netToGross));
+  PetscCall(PetscFree(domain->multipliers));
+  CellFileFree(&domain->permeabilityFile);
   PetscCall(PetscFree(domain->regions));
   PetscCall(PetscFree(domain->region));
+  PetscCall(PetscFree(domain->fileRegion));
+  PetscCall(PetscFree(domain->conditions));
+  PetscCall(PetscFree(domain->wells));
+  PetscCall(PetscFree(domain->heldBy));
   *domain = (Domain){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -38,6 +45,12 @@ void DomainGetCellIndices(const Domain *domain, PetscInt cell, PetscInt indices[
   indices[2] = position / (nx * ny) + 1;
 }
 
+PetscErrorCode DomainRefuseFaceSet(const Domain *domain, const char name[], PETSC_UNUSED PetscBool marks[])
+{
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "the grid has no side %s; it has xmin, xmax, ymin, ymax%s", name,
+          domain->dim == 3 ? ", zmin, zmax" : "");
+}
+
 PetscErrorCode ShapesAllocate(const Domain *domain, Shapes *shapes)
 {
   PetscFunctionBegin;
@@ -47,36 +60,25 @@ PetscErrorCode ShapesAllocate(const Domain *domain, Shapes *shapes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscReal DomainSource(const Domain *domain, const PetscReal x[])
+PetscErrorCode DomainGetSlack(const Domain *domain, PetscReal *slack)
 {
-  const PetscReal start = domain->sourceGrowth.values[0], length = domain->sourceGrowth.values[1];
-
-  return domain->sourceGrowth.count && x[1] > start ? domain->source * PetscExpReal((x[1] - start) / length) : domain->source;
-}
-
-static PetscErrorCode EvaluateSource(PETSC_UNUSED PetscInt dim, const PetscReal x[], PetscReal *value, void *domain)
-{
-  *value = DomainSource(domain, x);
-  return PETSC_SUCCESS;
-}
-
-/* A source that the user gives is uniform, whatever the preset's is. */
-static PetscErrorCode SetSource(Domain *domain, const Preset *preset)
-{
-  Numbers   source = {1, {preset->source}};
-  PetscBool given;
+  const PetscReal *centers;
 
   PetscFunctionBegin;
-  PetscCall(OptionGetNumbers("-source", 1, 1, &source, &given));
-  domain->source       = source.values[0];
-  domain->sourceGrowth = given ? (Numbers){0} : preset->sourceGrowth;
-  PetscCall(OptionGetNumbers("-source_growth", 2, 2, &domain->sourceGrowth, NULL));
-  if (domain->sourceGrowth.count) {
-    InputCheck(domain->sourceGrowth.values[1] > 0, "-source_growth: the length %.12g is not positive",
-               (double)domain->sourceGrowth.values[1]);
-    PetscCall(SpecFASProblemSetSourceFunction(domain->problem, EvaluateSource, domain));
-  } else PetscCall(SpecFASProblemSetSource(domain->problem, domain->source));
+  PetscCall(SpecFASProblemGetCells(domain->problem, NULL, NULL, NULL, &centers));
+  *slack = 0;
+  for (PetscInt i = 0; i < domain->numCells * domain->dim; i++) *slack = PetscMax(*slack, PetscAbsReal(centers[i]));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, slack, 1, MPIU_REAL, MPIU_MAX, PETSC_COMM_WORLD));
+  *slack *= 1024 * PETSC_MACHINE_EPSILON; /* a coordinate may be the sum of many cell sizes */
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscBool IsWithin(const Numbers *intervals, const PetscReal x[], PetscReal slack)
+{
+  for (PetscInt axis = 0; axis < intervals->count / 2; axis++) {
+    if (x[axis] + slack < intervals->values[2 * axis] || x[axis] - slack > intervals->values[2 * axis + 1]) return PETSC_FALSE;
+  }
+  return PETSC_TRUE;
 }
 
 PetscErrorCode DomainSetFlow(Domain *domain, const Preset *preset)
@@ -90,6 +92,37 @@ PetscErrorCode DomainSetFlow(Domain *domain, const Preset *preset)
   PetscCall(OptionGetChoice("-face_average", averages, &average));
   PetscCall(SpecFASProblemSetGravity(domain->problem, domain->gravity));
   PetscCall(SpecFASProblemSetFaceAverage(domain->problem, (SpecFASAverage)average));
-  PetscCall(SetSource(domain, preset));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SumOverRanks(PetscInt count, Exchange exchanges[])
+{
+  PetscFunctionBegin;
+  for (PetscInt e = 0; e < count; e++)
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &exchanges[e].inflow, 1, MPIU_REAL, MPIU_SUM, PETSC_COMM_WORLD));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A well with a rate has had its inflow since it was set. */
+PetscErrorCode DomainMeasureExchanges(Domain *domain, Vec p)
+{
+  PetscReal *outflow;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(PetscMax(domain->numBoundaryFaces, domain->numHeld) + 1, &outflow));
+  PetscCall(domain->operations->computeFlow(domain, p, outflow, NULL));
+  for (PetscInt c = 0; c < domain->numConditions; c++) domain->conditions[c].inflow = 0;
+  for (PetscInt f = 0; f < domain->numBoundaryFaces; f++) {
+    if (domain->boundaryFaces[f].condition >= 0) domain->conditions[domain->boundaryFaces[f].condition].inflow -= outflow[f];
+  }
+  PetscCall(SumOverRanks(domain->numConditions, domain->conditions));
+  if (domain->numWells) PetscCall(SpecFASProblemComputeHeldFlows(domain->problem, p, outflow));
+  for (PetscInt w = 0; w < domain->numWells; w++) {
+    if (isnan(domain->wells[w].pressure)) continue;
+    domain->wells[w].inflow = 0;
+    for (PetscInt h = 0; h < domain->numHeld; h++) domain->wells[w].inflow -= domain->heldBy[h] == w ? outflow[h] : 0;
+    PetscCall(SumOverRanks(1, &domain->wells[w]));
+  }
+  PetscCall(PetscFree(outflow));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,10 +6,15 @@
 /* Well under what any solver needs, so that only hopeless grids are refused. */
 enum { LEAST_BYTES_PER_CELL = 250 };
 
+static double PhysicalMemory(void)
+{
+  return (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+}
+
 /* A rank indexes the nonzeros of its rows of the Jacobian. */
 static PetscErrorCode CheckSize(PetscInt dim, double numCells)
 {
-  const double memory = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+  const double memory = PhysicalMemory();
   PetscMPIInt  size;
   double       limit;
 
@@ -25,23 +30,6 @@ static PetscErrorCode CheckSize(PetscInt dim, double numCells)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadSpacing(const Domain *domain, const Preset *preset, Grid *grid)
-{
-  Numbers   spacing = preset->spacing;
-  PetscBool given;
-  PetscReal volume = 1;
-
-  PetscFunctionBegin;
-  PetscCall(DomainGetOptionByAxis(domain, "-grid_spacing", 2, &spacing, &given));
-  for (PetscInt axis = 0; axis < grid->dim; axis++) {
-    InputCheck(spacing.values[axis] > 0, "-grid_spacing: %.12g is not positive", (double)spacing.values[axis]);
-    grid->spacing[axis] = spacing.values[axis] / (PetscReal)grid->refinement[axis];
-    volume *= grid->spacing[axis];
-  }
-  InputCheck(isnormal(volume), "-grid_spacing gives cells the volume %.12g; choose other units", (double)volume);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode ReadShape(Domain *domain, const Preset *preset, Grid *grid)
 {
   PetscInt *shape = grid->fileShape, numAxes = preset->numAxes, refinement = 1, layers[2], kept[3];
@@ -51,8 +39,15 @@ static PetscErrorCode ReadShape(Domain *domain, const Preset *preset, Grid *grid
   PetscFunctionBegin;
   PetscCall(PetscArraycpy(shape, preset->cells, 3));
   PetscCall(OptionGetCounts("-grid_cells", 2, 3, shape, &numAxes));
-  InputCheck(numAxes, "no problem is described: give -problem, -grid_cells or -dm_plex_filename; -help lists the options");
   if (numAxes == 2) shape[2] = 1;
+  domain->fileLayout = (CellFile){
+      .dim = (int)numAxes, .maxCells = (size_t)fmin(INT_MAX, PhysicalMemory() > 0 ? PhysicalMemory() / LEAST_BYTES_PER_CELL : INT_MAX)};
+  for (PetscInt axis = 0; numAxes && axis < 3; axis++) domain->fileLayout.shape[axis] = (size_t)shape[axis];
+  if (!numAxes) PetscCall(DomainLoadPermeabilityFile(domain));
+  numAxes = domain->fileLayout.dim;
+  InputCheck(numAxes, "no problem is described: give -problem, -grid_cells, -dm_plex_filename, -eclipse_case or a deck as -perm_file; "
+                      "-help lists the options");
+  for (PetscInt axis = 0; axis < 3; axis++) shape[axis] = (PetscInt)domain->fileLayout.shape[axis];
   layers[0] = 1;
   layers[1] = shape[2];
   PetscCall(OptionGetLayers("-grid_layers", shape[2], layers, &cut));
@@ -60,17 +55,14 @@ static PetscErrorCode ReadShape(Domain *domain, const Preset *preset, Grid *grid
   domain->dim = grid->dim = cut && layers[0] == layers[1] ? 2 : numAxes;
   grid->bottomLayer       = layers[1] - 1;
   for (PetscInt axis = 0; axis < 3; axis++) {
-    kept[axis]                     = axis < 2 ? shape[axis] : layers[1] - layers[0] + 1;
-    grid->refinement[axis]         = axis < grid->dim ? refinement : 1;
-    domain->fileLayout.shape[axis] = (size_t)shape[axis];
+    kept[axis]             = axis < 2 ? shape[axis] : layers[1] - layers[0] + 1;
+    grid->refinement[axis] = axis < grid->dim ? refinement : 1;
     numCells *= (double)kept[axis] * (double)grid->refinement[axis];
   }
-  domain->fileLayout.dim = (int)numAxes;
   PetscCall(CheckSize(grid->dim, numCells));
   InputCheck((double)shape[0] * (double)shape[1] * (double)shape[2] < (double)PETSC_MAX_INT,
              "-grid_cells: the whole grid is past the index range of this PETSc, which ends at %" PetscInt_FMT, (PetscInt)PETSC_MAX_INT);
   for (PetscInt axis = 0; axis < 3; axis++) grid->size[axis] = kept[axis] * grid->refinement[axis];
-  PetscCall(ReadSpacing(domain, preset, grid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -80,12 +72,15 @@ static PetscErrorCode NumberCells(Domain *domain, Grid *grid, const char active[
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(numPositions, &grid->cellAt));
+  PetscCall(PetscMalloc1(numPositions, &grid->positionOf));
   PetscCall(PetscMalloc1(numPositions, &domain->filePosition));
   for (BoxCursor at = BoxStart(&grid->box); BoxNext(&grid->box, &at);) {
     const PetscInt position = GridFilePosition(grid, at.index);
 
     grid->cellAt[at.position] = !active || active[position] ? domain->numCells : -1;
-    if (grid->cellAt[at.position] >= 0) domain->filePosition[domain->numCells++] = position;
+    if (grid->cellAt[at.position] < 0) continue;
+    grid->positionOf[domain->numCells]       = at.position;
+    domain->filePosition[domain->numCells++] = position;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -105,20 +100,13 @@ static PetscErrorCode CreateProblem(Domain *domain, const Grid *grid)
     if (cell < 0) continue;
     volumes[cell] = 1;
     for (PetscInt axis = 0; axis < grid->dim; axis++) {
-      volumes[cell] *= grid->spacing[axis];
+      volumes[cell] *= grid->widths[axis][at.index[axis]];
       centers[cell * grid->dim + axis] = GridCoordinate(grid, axis, at.index[axis], 0.5);
     }
   }
   PetscCall(SpecFASProblemCreateFromCells(PETSC_COMM_WORLD, grid->dim, domain->numCells, volumes, centers, &domain->problem));
   PetscCall(PetscFree2(volumes, centers));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode FindFaceSet(const Domain *domain, const char name[], PETSC_UNUSED PetscBool marks[])
-{
-  PetscFunctionBegin;
-  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "the grid has no side %s; it has xmin, xmax, ymin, ymax%s", name,
-          domain->dim == 3 ? ", zmin, zmax" : "");
 }
 
 static PetscErrorCode GetShapes(const Domain *domain, Shapes *shapes)
@@ -159,6 +147,8 @@ static PetscErrorCode Destroy(Domain *domain)
 
   PetscFunctionBegin;
   PetscCall(PetscFree(grid->cellAt));
+  PetscCall(PetscFree(grid->positionOf));
+  for (int axis = 0; axis < 3; axis++) PetscCall(PetscFree2(grid->edges[axis], grid->widths[axis]));
   for (int axis = 0; axis < 3; axis++) PetscCall(PetscFree(grid->ghostAt[axis]));
   PetscCall(PetscSFDestroy(&grid->ghostSF));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -179,17 +169,19 @@ static PetscErrorCode Distribute(Domain *domain, const Preset *preset, char *act
 
 PetscErrorCode DomainCreateGrid(const Preset *preset, Domain *domain)
 {
-  static const DomainOperations operations = {NULL,      FindFaceSet, GridSetInteriorFaces, GridSetBoundaryFaces, GridComputeFlow,
-                                              GetShapes, Destroy};
-  Grid                         *grid;
-  char                         *active = NULL;
-  PetscErrorCode                code;
+  static const DomainOperations operations = {
+      NULL, DomainRefuseFaceSet, GridSetInteriorFaces, GridSetBoundaryFaces, GridComputeFlow, GetShapes, Destroy};
+  Grid          *grid;
+  char          *active = NULL;
+  PetscErrorCode code;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&grid));
   domain->data       = grid;
   domain->operations = &operations;
   CallTogether(ReadShape(domain, preset, grid));
+  if (!domain->holdsFile) PetscCall(DomainLoadPermeabilityFile(domain));
+  PetscCall(GridSetAxes(domain, preset, grid));
   code = Distribute(domain, preset, &active);
   PetscCall(PetscFree(active));
   PetscCall(code);

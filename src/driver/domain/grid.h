@@ -9,16 +9,17 @@ typedef struct {
 } Box;
 
 typedef struct {
-  PetscInt  dim;
-  PetscInt  size[3];
-  PetscReal spacing[3];
-  PetscInt  refinement[3];
-  PetscInt  fileShape[3];
-  PetscInt  bottomLayer; /* of the file, counted from 0 at its top */
+  PetscInt   dim;
+  PetscInt   size[3];
+  PetscReal *edges[3], *widths[3]; /* by index */
+  PetscInt   refinement[3];
+  PetscInt   fileShape[3];
+  PetscInt   bottomLayer; /* of the file, counted from 0 at its top */
 
   Box       box;
   PetscInt  firstCell;  /* global number */
   PetscInt *cellAt;     /* by position in the box, x fastest: the local cell, or -1 if it is inactive */
+  PetscInt *positionOf; /* by local cell */
   PetscInt  numGhosts;  /* active cells beyond the box's upper sides; as cells they follow the local ones */
   PetscSF   ghostSF;    /* from local cells to ghosts */
   PetscInt *ghostAt[3]; /* like cellAt, for the plane beyond each upper side */
@@ -64,7 +65,7 @@ static inline PetscInt GridFilePosition(const Grid *grid, const PetscInt index[3
 
 static inline PetscReal GridCoordinate(const Grid *grid, PetscInt axis, PetscInt index, PetscReal fraction)
 {
-  return ((PetscReal)index + fraction) * grid->spacing[axis];
+  return fraction == 0.5 ? grid->edges[axis][index] + grid->widths[axis][index] / 2 : grid->edges[axis][index + (fraction > 0)];
 }
 
 /* The plane beyond the box's upper side, which is empty at the end of the grid. */
@@ -76,6 +77,9 @@ static inline Box GridPlaneBeyond(const Grid *grid, PetscInt axis)
   if (BoxCountPositions(&grid->box) && plane.upper[axis] < grid->size[axis]) plane.upper[axis]++;
   return plane;
 }
+
+/* gridaxes.c */
+PetscErrorCode GridSetAxes(const Domain *domain, const Preset *preset, Grid *grid);
 
 /* gridpartition.c. active is by position in the file, or NULL if every cell is. */
 PetscErrorCode GridPartition(Grid *grid, const char active[]);

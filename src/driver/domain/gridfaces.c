@@ -1,21 +1,41 @@
 /* The faces of a grid. They are listed afresh when they are needed, so that only the problem stores them. */
 #include "domain/grid.h"
 
-static PetscReal FaceArea(const Grid *grid, PetscInt axis)
+static PetscInt IndexOf(const Grid *grid, PetscInt cell, PetscInt axis)
+{
+  PetscInt position = grid->positionOf[cell];
+
+  for (PetscInt before = 0; before < axis; before++) position /= BoxExtent(&grid->box, before);
+  return grid->box.lower[axis] + position % BoxExtent(&grid->box, axis);
+}
+
+static PetscReal FaceArea(const Grid *grid, PetscInt cell, PetscInt axis)
 {
   PetscReal area = 1;
 
   for (PetscInt other = 0; other < grid->dim; other++) {
-    if (other != axis) area *= grid->spacing[other];
+    if (other != axis) area *= grid->widths[other][IndexOf(grid, cell, other)];
   }
   return area;
+}
+
+/* Of the face toward larger coordinates. Where cells are split, a barrier between two of the file's keeps its resistance. */
+static PetscReal Multiplier(const Domain *domain, PetscInt cell, PetscInt axis)
+{
+  const Grid     *grid   = domain->data;
+  const PetscInt  parts  = grid->refinement[axis];
+  const PetscReal factor = domain->multipliers[cell * domain->dim + axis];
+
+  if ((IndexOf(grid, cell, axis) + 1) % parts) return 1;
+  return factor < 1 ? factor / (factor + (PetscReal)parts * (1 - factor)) : factor;
 }
 
 static PetscReal HalfTransmissibility(const Domain *domain, PetscInt cell, PetscInt axis)
 {
   const Grid *grid = domain->data;
 
-  return DomainPermeability(domain, cell, axis) * FaceArea(grid, axis) / (grid->spacing[axis] / 2);
+  return (domain->netToGross && axis < 2 ? domain->netToGross[cell] : 1) * DomainPermeability(domain, cell, axis) *
+         FaceArea(grid, cell, axis) / (grid->widths[axis][IndexOf(grid, cell, axis)] / 2);
 }
 
 /* The local cell or ghost next to a position in the direction of an axis, or -1. */
@@ -89,9 +109,13 @@ PetscErrorCode GridSetInteriorFaces(Domain *domain)
     for (PetscInt cell = 0; cell < numCells; cell++) along[cell] = HalfTransmissibility(domain, cell, axis);
     PetscCall(FillGhosts(domain, MPIU_REAL, along, along + numCells));
   }
-  for (PetscInt half = 0; half < 2 * faces.count; half++) {
-    halves[half]      = byCell[faces.axes[half / 2] * stride + faces.cells[half]];
-    faces.cells[half] = number[faces.cells[half]];
+  for (PetscInt f = 0; f < faces.count; f++) {
+    const PetscReal factor = domain->multipliers ? Multiplier(domain, faces.cells[2 * f], faces.axes[f]) : 1;
+
+    for (PetscInt half = 2 * f; half < 2 * f + 2; half++) {
+      halves[half]      = factor * byCell[faces.axes[f] * stride + faces.cells[half]];
+      faces.cells[half] = number[faces.cells[half]];
+    }
   }
   PetscCall(PetscFree2(number, byCell));
   code = SpecFASProblemSetInteriorFaces(domain->problem, faces.count, faces.cells, halves);
@@ -131,15 +155,13 @@ PetscErrorCode GridListBoundaryFaces(Domain *domain)
 
 PetscErrorCode GridSetBoundaryFaces(Domain *domain)
 {
-  const Grid      *grid = domain->data;
-  const PetscInt   dim = domain->dim, count = domain->numBoundaryFaces;
-  const PetscReal *cellCenters;
-  PetscInt        *cells, *sets;
-  PetscReal       *halves, *areas, *centers;
-  PetscErrorCode   code;
+  const Grid    *grid = domain->data;
+  const PetscInt dim = domain->dim, count = domain->numBoundaryFaces;
+  PetscInt      *cells, *sets;
+  PetscReal     *halves, *areas, *centers;
+  PetscErrorCode code;
 
   PetscFunctionBegin;
-  PetscCall(SpecFASProblemGetCells(domain->problem, NULL, NULL, NULL, &cellCenters));
   PetscCall(PetscMalloc5(count, &cells, count, &sets, count, &halves, count, &areas, count * dim, &centers));
   for (PetscInt f = 0; f < count; f++) {
     const BoundaryFace *face = &domain->boundaryFaces[f];
@@ -148,9 +170,8 @@ PetscErrorCode GridSetBoundaryFaces(Domain *domain)
     cells[f]  = face->number;
     sets[f]   = face->condition;
     halves[f] = HalfTransmissibility(domain, face->number, axis);
-    areas[f]  = FaceArea(grid, axis);
-    for (PetscInt d = 0; d < dim; d++) centers[f * dim + d] = cellCenters[face->number * dim + d];
-    centers[f * dim + axis] += (side % 2 ? 0.5 : -0.5) * grid->spacing[axis];
+    areas[f]  = FaceArea(grid, face->number, axis);
+    for (PetscInt d = 0; d < dim; d++) centers[f * dim + d] = face->center[d];
   }
   code = SpecFASProblemSetBoundaryFaces(domain->problem, count, cells, halves, areas, centers, sets);
   PetscCall(PetscFree5(cells, sets, halves, areas, centers));
@@ -177,7 +198,8 @@ static PetscErrorCode AverageFluxes(const Domain *domain, const Faces *faces, co
   }
   PetscCall(PetscSFReduceBegin(grid->ghostSF, MPIU_REAL, sum + domain->numCells, sum, MPI_SUM));
   PetscCall(PetscSFReduceEnd(grid->ghostSF, MPIU_REAL, sum + domain->numCells, sum, MPI_SUM));
-  for (PetscInt cell = 0; cell < domain->numCells; cell++) velocity[cell * domain->dim + axis] = sum[cell] / (2 * FaceArea(grid, axis));
+  for (PetscInt cell = 0; cell < domain->numCells; cell++)
+    velocity[cell * domain->dim + axis] = sum[cell] / (2 * FaceArea(grid, cell, axis));
   PetscCall(PetscFree(sum));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

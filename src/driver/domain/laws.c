@@ -114,9 +114,7 @@ static PetscErrorCode GetType(const char region[], const OptionNames *names, Spe
 
   PetscFunctionBegin;
   if (region) RegionOptionName(region, "kappa_file", option);
-  for (PetscInt n = 0; n < names->count; n++) {
-    if (OptionNameMatches(names->names[n], option + 1, NULL)) *type = SPECFAS_LAW_TABLE;
-  }
+  if (OptionNamesInclude(names, option + 1)) *type = SPECFAS_LAW_TABLE;
   if (region) RegionOptionName(region, "kappa_type", option);
   PetscCall(OptionGetChoice(region ? option : "-kappa_type", typeNames, &choice));
   if (choice >= 0) *type = types[choice];
@@ -231,9 +229,7 @@ static PetscBool HasOwnLaw(const Region *region, const OptionNames *names)
 
   for (size_t s = 0; s < PETSC_STATIC_ARRAY_LENGTH(suffixes); s++) {
     RegionOptionName(region->name, suffixes[s], pattern);
-    for (PetscInt n = 0; n < names->count; n++) {
-      if (OptionNameMatches(names->names[n], pattern + 1, NULL)) return PETSC_TRUE;
-    }
+    if (OptionNamesInclude(names, pattern + 1)) return PETSC_TRUE;
   }
   return PETSC_FALSE;
 }

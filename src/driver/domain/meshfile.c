@@ -64,6 +64,51 @@ static PetscErrorCode EndOnSignal(int signal, void *message)
   _Exit(128 + signal);
 }
 
+/* Formats that users take for meshes. */
+static PetscErrorCode CheckFormat(const char path[])
+{
+  static const char *const others[][2] = {
+    {"*.grdecl", "an Eclipse grid; run its simulator and give -eclipse_case"},
+    {"*.data", "an Eclipse deck; give it as -perm_file"},
+    {"*.egrid", "an Eclipse grid; give -eclipse_case"},
+    {"*.vtu", "a VTK file, which PETSc cannot read; convert it to Gmsh's format"},
+    {"*.vtk", "a VTK file, which PETSc cannot read; convert it to Gmsh's format"},
+#if !PetscDefined(HAVE_EXODUSII)
+    {"*.exo", "an Exodus file, which this PETSc was built without; convert it to Gmsh's format"},
+    {"*.e", "an Exodus file, which this PETSc was built without; convert it to Gmsh's format"},
+#endif
+  };
+
+  PetscFunctionBegin;
+  for (size_t o = 0; o < PETSC_STATIC_ARRAY_LENGTH(others); o++)
+    InputCheck(!OptionNameMatches(path, others[o][0], NULL), "it is %s", others[o][1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Gmsh's format 2 repeats an element for each physical group that holds it. */
+static PetscErrorCode CheckForTwins(DM dm)
+{
+  PetscInt numCells;
+
+  PetscFunctionBegin;
+  PetscCall(DMPlexGetHeightStratum(dm, 0, NULL, &numCells));
+  for (PetscInt cell = 0; cell < numCells; cell++) {
+    const PetscInt *faces, *shared;
+    PetscInt        numFaces, count = 0;
+
+    PetscCall(DMPlexGetConeSize(dm, cell, &numFaces));
+    PetscCall(DMPlexGetCone(dm, cell, &faces));
+    PetscCall(DMPlexGetJoin(dm, numFaces, faces, &count, &shared));
+    const bool isTwin = count > 1;
+
+    PetscCall(DMPlexRestoreJoin(dm, numFaces, faces, &count, &shared));
+    InputCheck(!isTwin,
+               "it lists cell %" PetscInt_FMT " twice, as Gmsh's format 2 does for a cell in two physical groups; save it in format 4",
+               cell + 1);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Read(MPI_Comm comm, const char path[], DM *dm)
 {
   char           message[PETSC_MAX_PATH_LEN + 100];
@@ -73,7 +118,8 @@ static PetscErrorCode Read(MPI_Comm comm, const char path[], DM *dm)
   PetscCall(PetscSNPrintf(message, sizeof(message), "error: -dm_plex_filename %s: the file is damaged, and PETSc's reader crashed on it\n",
                           path));
   PetscCall(PetscPushSignalHandler(EndOnSignal, message));
-  code = DMPlexCreateFromFile(comm, path, "", PETSC_TRUE, dm);
+  code = OptionNameMatches(path, "*.msh", NULL) ? DMPlexCreateGmshFromFile(comm, path, PETSC_TRUE, dm)
+                                                : DMPlexCreateFromFile(comm, path, "", PETSC_TRUE, dm);
   PetscCall(PetscPopSignalHandler());
   if (code) *dm = NULL; /* half built, and not safe to destroy */
   PetscCall(FailureExplain(code, "PETSc cannot read it, so it may be cut short or damaged"));
@@ -95,6 +141,7 @@ static PetscErrorCode ReadTogether(const char path[], Mesh *mesh)
   PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
   PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &size));
   CallTogether(rank == 0 ? Inspect(path, mesh, &gmshVersion) : PETSC_SUCCESS);
+  PetscCall(CheckFormat(path));
   PetscCallMPI(MPI_Bcast(&mesh->numNames, 1, MPI_INT, 0, PETSC_COMM_WORLD));
   if (rank > 0) PetscCall(PetscMalloc1(mesh->numNames, &mesh->names));
   PetscCallMPI(MPI_Bcast(mesh->names, mesh->numNames * (int)sizeof(SetName), MPI_BYTE, 0, PETSC_COMM_WORLD));
@@ -105,6 +152,7 @@ static PetscErrorCode ReadTogether(const char path[], Mesh *mesh)
   if (!code) code = Read(PETSC_COMM_WORLD, path, &mesh->dm);
   if (!chosen) PetscCall(PetscOptionsClearValue(NULL, allTags));
   PetscCall(code);
+  CallTogether(gmshVersion > 0 && gmshVersion < 4 ? CheckForTwins(mesh->dm) : PETSC_SUCCESS);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -174,7 +222,8 @@ static PetscErrorCode Measure(const Mesh *mesh, PetscInt refinements, Domain *do
              (int)domain->dim, (int)spaceDim);
   InputCheck(30 * (double)total * pow(2, (double)(domain->dim * refinements)) < (double)PETSC_MAX_INT,
              "-dm_refine %" PetscInt_FMT " takes its points past the index range of this PETSc", refinements);
-  domain->fileLayout = (CellFile){.dim = (int)domain->dim, .shape = {most == total && !refinements ? (size_t)total : 0, 1, 1}};
+  domain->fileLayout =
+      (CellFile){.dim = (int)domain->dim, .shape = {most == total && !refinements ? (size_t)total : 0, 1, 1}, .isMesh = true};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -28,8 +28,7 @@ static PetscErrorCode ChooseComponents(Domain *domain, const Preset *preset)
     differs = domain->filePermeability[i] != domain->filePermeability[i - i % domain->dim];
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &differs, 1, MPI_INT, MPI_LOR, PETSC_COMM_WORLD));
   if (differs)
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "Notice: -perm_scale gives the anisotropy, so only the file's kx is used; -perm_kx_only false "
-                                            "scales its ky and kz instead\n"));
+    PetscCall(Notice("-perm_scale gives the anisotropy, so only the file's kx is used; -perm_kx_only false scales its ky and kz instead"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -38,6 +37,7 @@ PetscErrorCode DomainSetPermeability(Domain *domain, const Preset *preset)
   PetscBool given, hasFile;
 
   PetscFunctionBegin;
+  if (!domain->operations->setPermeability) PetscFunctionReturn(PETSC_SUCCESS);
   domain->permeability = preset->permeability;
   domain->scale        = preset->scale;
   PetscCall(PetscOptionsHasName(NULL, NULL, "-perm_file", &hasFile));

@@ -72,7 +72,9 @@ PetscErrorCode FieldsCompute(const Domain *domain, const Solver *solver, PetscIn
   PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
   PetscCall(AddField(domain, "owner", 1, &next, &values));
   for (PetscInt cell = 0; cell < domain->numCells; cell++) values[cell] = rank;
-  if (solver->isSpecFAS) PetscCall(SNESSpecFASGetLevels(solver->snes, &levels));
+  /* Asking for a level builds those that the solve did not need. */
+  if (solver->isSpecFAS && !solver->ts) PetscCall(SNESSpecFASGetLevelSolvers(solver->snes, 0, NULL, NULL));
+  if (solver->isSpecFAS && !solver->ts) PetscCall(SNESSpecFASGetLevels(solver->snes, &levels));
   for (PetscInt level = 1; level < levels && next < fields + MAX_FIELDS; level++) {
     char name[32];
     Vec  aggregates;

@@ -93,8 +93,8 @@ static bool WouldOverwrite(const char path[], const char other[])
 
 PetscErrorCode OutputCheck(const char option[], const char path[], const OptionNames *names)
 {
-  static const char *const fileOptions[] = {"perm_file",           "active_file",      "kappa_file",
-                                            "region_*_kappa_file", "dm_plex_filename", "report_file"};
+  static const char *const fileOptions[] = {"perm_file",     "active_file",      "kappa_file",   "theta_file", "region_file",
+                                            "region_*_file", "dm_plex_filename", "initial_file", "report_file"};
   OutputFile               file;
   const PetscErrorCode     code = Open(option, path, true, &file);
 

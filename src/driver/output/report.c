@@ -38,7 +38,27 @@ static void WriteNotices(FILE *stream)
   (void)fputc(']', stream);
 }
 
-/* JSON has no NaN or infinity. A line for bad input has the same keys as any other. */
+/* JSON has no NaN or infinity. */
+static void WriteNumberMember(FILE *stream, bool isFirst, const char key[], double value)
+{
+  if (!isFirst) (void)fputs(", ", stream);
+  WriteText(stream, key);
+  if (isfinite(value)) (void)fprintf(stream, ": %.17g", value);
+  else (void)fputs(": null", stream);
+}
+
+static void WriteFlows(FILE *stream, const Domain *domain)
+{
+  (void)fputs(", \"flows\": {", stream);
+  for (PetscInt e = 0; domain && e < domain->numConditions + domain->numWells; e++) {
+    const Exchange *exchange = e < domain->numConditions ? &domain->conditions[e] : &domain->wells[e - domain->numConditions];
+
+    WriteNumberMember(stream, e == 0, exchange->name, exchange->inflow);
+  }
+  (void)fputc('}', stream);
+}
+
+/* A line for bad input has the same keys as any other. */
 static void WriteNumbers(FILE *stream, const Result *given, int ranks)
 {
   const Result result = given ? *given : (Result){0};
@@ -59,16 +79,22 @@ static void WriteNumbers(FILE *stream, const Result *given, int ranks)
                  {"p_min", result.minimum},
                  {"p_max", result.maximum},
                  {"p_mean", result.mean},
-                 {"total_source", result.source},
-                 {"boundary_inflow", result.inflow},
-                 {"boundary_outflow", result.outflow},
+                 {"total_source", result.balance.source - result.balance.sink},
+                 {"boundary_inflow", result.balance.inflow},
+                 {"boundary_outflow", result.balance.outflow},
+                 {"held_inflow", result.balance.heldInflow},
+                 {"held_outflow", result.balance.heldOutflow},
+                 {"runoff", result.balance.runoff},
                  {"mass_balance_error", result.imbalance}};
 
   (void)fprintf(stream, ", \"ranks\": %d", ranks);
-  for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(numbers); n++) {
-    if (given && isfinite(numbers[n].value)) (void)fprintf(stream, ", \"%s\": %.17g", numbers[n].key, numbers[n].value);
-    else (void)fprintf(stream, ", \"%s\": null", numbers[n].key);
-  }
+  for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(numbers); n++)
+    WriteNumberMember(stream, false, numbers[n].key, given ? numbers[n].value : NAN);
+  if (!result.isInTime) return;
+  WriteNumberMember(stream, false, "time", result.time);
+  WriteNumberMember(stream, false, "time_steps", (double)result.timeSteps);
+  WriteNumberMember(stream, false, "rejected_steps", (double)result.rejectedSteps);
+  WriteNumberMember(stream, false, "storage_change", result.balance.storage);
 }
 
 /* Lines of bad points alone do not replace an older report. */
@@ -83,6 +109,7 @@ PetscErrorCode ReportWrite(OutputFile *file, const Sweep *sweep, const ReportLin
   (void)fprintf(stream, "{\"converged\": %s", result && result->reason > 0 ? "true" : "false");
   WriteTextMember(stream, "reason", result ? SNESConvergedReasons[result->reason] : "BAD_INPUT");
   WriteNumbers(stream, result, ranks);
+  WriteFlows(stream, line->domain);
   WriteNotices(stream);
   WriteTextMember(stream, "solution_file", line->solutionFile);
   WriteTextMember(stream, "error", line->error);

@@ -8,6 +8,7 @@
 typedef struct {
   PetscInt      point;
   const Result *result;       /* NULL if the input was bad */
+  const Domain *domain;       /* likewise */
   const char   *error;        /* or NULL */
   const char   *solutionFile; /* or NULL */
 } ReportLine;

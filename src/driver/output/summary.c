@@ -22,10 +22,15 @@ PetscErrorCode SummaryPrint(const Result *result)
   if (result->reason > 0) Print("converged in");
   else Print("did not converge: %s after", SNESConvergedReasons[result->reason]);
   Print(" %" PetscInt_FMT " iteration%s (%" PetscInt_FMT " cell%s, %d level%s, %.3f s set-up, %.3f s solve): residual %.2e, p from %.8g to "
-        "%.8g, mean %.8g, mass balance error %.1e\n",
+        "%.8g, mean %.8g, ",
         result->iterations, Plural(result->iterations), result->cells, Plural(result->cells), (int)result->levels, Plural(result->levels),
-        result->setupSeconds, result->solveSeconds, result->residualNorm, result->minimum, result->maximum, result->mean,
-        result->imbalance);
+        result->setupSeconds, result->solveSeconds, result->residualNorm, result->minimum, result->maximum, result->mean);
+  if (result->isAtRest) Print("no flow\n");
+  else Print("mass balance error %.1e\n", result->imbalance);
+  if (result->isInTime)
+    Print("at time %g, after %" PetscInt_FMT " step%s and %" PetscInt_FMT " rejected: in %.6g, out %.6g, stored %.6g, runoff %.6g\n",
+          (double)result->time, result->timeSteps, Plural(result->timeSteps), result->rejectedSteps, BalanceGain(&result->balance),
+          BalanceLoss(&result->balance), (double)result->balance.storage, (double)result->balance.runoff);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -6,7 +6,7 @@
 
 void CellFileFree(CellFile *file)
 {
-  for (int a = 0; a < 3; a++) {
+  for (int a = 0; a < NUM_ARRAYS; a++) {
     free(file->arrays[a]);
     file->arrays[a] = NULL;
   }
@@ -40,29 +40,11 @@ static bool ReadNumbers(Reader *reader, Scanner *scanner, CellFile *file, double
   return true;
 }
 
-/* A header such as kx,ky,kz above one row a cell, which would otherwise be taken for the arrays in turn. */
-static bool HasColumns(Scanner scanner)
-{
-  static const char *const firstNames[] = {"kx", "kx*", "permx", "permx*", "perm_x", "k_x", NULL};
-  static const char *const nextNames[]  = {"ky", "ky*", "permy", "permy*", "perm_y", "k_y", NULL};
-  int                      columns      = 0;
-
-  if (TokenFind(&scanner.token, firstNames) < 0) return false;
-  ScannerAdvance(&scanner);
-  if (TokenFind(&scanner.token, nextNames) < 0) return false;
-  ScannerSkipLine(&scanner);
-  do {
-    columns++;
-    ScannerAdvance(&scanner);
-  } while (scanner.token.type != TOKEN_END && !scanner.token.startsLine);
-  return columns == 2 || columns == 3;
-}
-
-static bool CheckCount(Reader *reader, const Scanner *scanner, const CellFile *file, double count, size_t titleLines)
+static bool CheckCount(Reader *reader, const Scanner *scanner, const CellFile *file, double count, size_t titleLines, const Token *first)
 {
   const double numCells   = (double)CellFileCountCells(file);
   const bool   several    = file->kind == CELL_FILE_PERMEABILITY;
-  char         others[80] = "", title[80] = "";
+  char         others[80] = "", title[160] = "";
 
   if (count == numCells) return true;
   if (scanner->decimalCommaLine) return ScannerRefuseDecimalComma(scanner, reader);
@@ -72,7 +54,9 @@ static bool CheckCount(Reader *reader, const Scanner *scanner, const CellFile *f
     return true;
   }
   if (several) (void)snprintf(others, sizeof(others), " (or %.0f for kx, ky and kz in turn)", 3 * numCells);
-  if (titleLines) (void)snprintf(title, sizeof(title), " below %zu line%s of text", titleLines, titleLines > 1 ? "s" : "");
+  if (titleLines)
+    (void)snprintf(title, sizeof(title), " below %zu line%s of text; " TOKEN_FORMAT " on line %zu is not a number", titleLines,
+                   titleLines > 1 ? "s" : "", TOKEN_ARGUMENTS(*first), first->line);
   return ReaderFail(reader, "%s%s: expected %.0f values%s for a grid of %zu x %zu x %zu cells, found %.15g%s", scanner->path,
                     count || titleLines ? "" : " is empty", numCells, others, file->shape[0], file->shape[1], file->shape[2], count, title);
 }
@@ -85,8 +69,6 @@ static bool ReadBare(Reader *reader, Scanner *scanner, CellFile *file)
   double      count      = 0;
   bool        hasSlash   = false;
 
-  if (HasColumns(top))
-    return ScannerFail(&top, reader, "kx and ky stand in columns; list all kx, then all ky, then all kz, without this header");
   for (; ScannerIsAtTitle(*scanner); titleLines++) {
     scanner->decimalCommaLine = 0;
     ScannerSkipLine(scanner);
@@ -96,7 +78,7 @@ static bool ReadBare(Reader *reader, Scanner *scanner, CellFile *file)
   if (hasSlash && TokenIsKeyword(&title) && top.token.type != TOKEN_WORD)
     return ReaderFail(reader, "%s holds the keyword " TOKEN_FORMAT " but no %s", top.path, TOKEN_ARGUMENTS(title),
                       CellFileArrayNames(file)[0]);
-  return CheckCount(reader, scanner, file, count, titleLines);
+  return CheckCount(reader, scanner, file, count, titleLines, &title);
 }
 
 /* A file that stops after PERMY is more likely cut short than meant so. */
@@ -110,15 +92,30 @@ static bool CheckArrays(Reader *reader, const char *path, const CellFile *file)
   return true;
 }
 
+/* A slash at the end of a line, or before a comment, marks a deck. */
+static bool EndsRecords(const char *text)
+{
+  while ((text = strchr(text, '/'))) {
+    text += 1 + strspn(text + 1, " \t");
+    if (!*text || *text == '\n' || *text == '-') return true;
+  }
+  return false;
+}
+
 bool CellFileRead(Reader *reader, const char *path, CellFile *file)
 {
   char   *text = TextLoad(reader, path);
   Scanner scanner;
+  Columns columns;
   bool    read;
 
   if (!text) return false;
   ScannerStart(&scanner, path, text);
-  read = DeckRecognize(scanner) ? DeckRead(reader, &scanner, file) : ReadBare(reader, &scanner, file);
+  if (RasterRecognize(&scanner)) read = RasterRead(reader, &scanner, file);
+  else if (file->shape[0] && ColumnsRecognize(path, text, &columns) && CellTableRecognize(&columns, file) && !EndsRecords(columns.body))
+    read = CellTableRead(reader, &columns, file);
+  else if (DeckRecognize(scanner)) read = DeckRead(reader, &scanner, file);
+  else read = CellFileRequireShape(reader, path, file) && ReadBare(reader, &scanner, file);
   free(text);
   return read && CheckArrays(reader, path, file);
 }

@@ -16,7 +16,8 @@ bool TokenIsKeyword(const Token *token)
 /* Keywords and arrays that change what is read, or the flow that it stands for, without naming it. */
 bool DeckMayAffect(const Deck *deck, const Token *name)
 {
-  static const char *const sources[]  = {"IMPORT", "GDFILE", "CARFIN", "RADFIN*", "RADFIN", "PYINPUT", "SKIP100", "SKIP300", NULL};
+  static const char *const sources[]  = {"IMPORT", "GDFILE",   "CARFIN",   "RADFIN*", "RADFIN",  "PYINPUT",
+                                         "RADIAL", "DUALPORO", "DUALPERM", "SKIP100", "SKIP300", NULL};
   static const char *const flow[]     = {"PERM*", "MULT*", "TRAN*", "HMMULT*", "HMMLT*", "NNC", "EDITNNC", "EDITNNCR", NULL};
   static const char *const harmless[] = {"MULTNUM", "MULTPV", "MULTOUT", NULL};
 
@@ -77,19 +78,26 @@ static bool StartsKeyword(const Deck *deck, bool amongRecords)
 
 static bool SkipKeyword(Deck *deck)
 {
-  static const char *const withRecords[] = {"OPERATE", "OPERATER", "COPYBOX", "COPYREG", "EQUALREG", "ADDREG", "MULTIREG", "FAULTS", NULL};
-  const Token              first         = deck->scanner->token;
-  const bool               hasRecords    = TokenFind(&first, withRecords) >= 0;
-  bool                     hasData       = false;
-  char                     keyword[41];
+  static const char *const withRecords[]  = {"OPERATE", "OPERATER", "COPYBOX", "COPYREG", "EQUALREG", "ADDREG", "MULTIREG", "FAULTS", NULL};
+  static const char *const silent[]       = {"RPT*",     "GRIDFILE", "GRIDUNIT", "MAPAXES", "MAPUNITS",
+                                             "MESSAGES", "COORDSYS", "COORD",    "ZCORN",   NULL};
+  static const char *const gridSections[] = {"GRID", "EDIT", NULL}, *const otherSections[] = {"RUNSPEC", "PROPS",    "REGIONS", "SOLUTION",
+                                                                                              "SUMMARY", "SCHEDULE", NULL};
+  const Token first      = deck->scanner->token;
+  const bool  hasRecords = TokenFind(&first, withRecords) >= 0;
+  bool        hasData    = false;
+  char        keyword[41];
 
   (void)snprintf(keyword, sizeof(keyword), "%.*s", first.length, first.text);
+  if (TokenFind(&first, gridSections) >= 0 || TokenFind(&first, otherSections) >= 0)
+    deck->isElsewhere = TokenFind(&first, otherSections) >= 0;
+  if (TokenIs(&first, "COORD") || TokenIs(&first, "ZCORN")) deck->file->hasCorners = true;
   if (!hasRecords && DeckMayAffect(deck, &first)) return Refuse(deck, keyword);
   while (DeckAdvance(deck)) {
     const Token *token = &deck->scanner->token;
 
     if (token->type == TOKEN_END || StartsKeyword(deck, hasRecords) || (!hasData && !hasRecords && IsUnderstood(token))) {
-      if (hasData) ReaderNotice(deck->reader, "%s is passed over", keyword);
+      if (hasData && !deck->isElsewhere && TokenFind(&first, silent) < 0) ReaderNotice(deck->reader, "%s is passed over", keyword);
       return true;
     }
     if (TokenFind(token, CellFileArrayNames(deck->file)) >= 0 || (hasRecords && DeckMayAffect(deck, token))) return Refuse(deck, keyword);
@@ -126,11 +134,13 @@ static bool ReadKeyword(Deck *deck)
 {
   const Token *token = &deck->scanner->token;
   const int    array = TokenFind(token, CellFileArrayNames(deck->file)), operation = TokenFind(token, DeckOperationNames);
+  const int    sizes = TokenFind(token, (const char *const[]){"DXV", "DYV", "DZV", NULL});
 
   if (token->type == TOKEN_SLASH) return DeckAdvance(deck);
   if (token->type != TOKEN_WORD && array < 0)
     return ScannerFail(deck->scanner, deck->reader, "expected a keyword, found " TOKEN_FORMAT, TOKEN_ARGUMENTS(*token));
   if (array >= 0) return DeckReadArray(deck, array);
+  if (sizes >= 0 && deck->file->kind == CELL_FILE_PERMEABILITY) return DeckReadSizes(deck, sizes);
   if (operation >= 0) return DeckReadOperation(deck, operation);
   if (TokenFind(token, controls) >= 0) return ReadControl(deck, TokenFind(token, controls));
   return SkipKeyword(deck);

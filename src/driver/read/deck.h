@@ -1,7 +1,8 @@
-/* The part of Eclipse's deck language that sets PERMX, PERMY, PERMZ and ACTNUM. Private to the reader of cell files. */
+/* The part of Eclipse's deck language that sets the arrays of a cell file, and the other formats. Private to the reader of cell files. */
 #pragma once
 
 #include "cellfile.h"
+#include "columns.h"
 #include "scanner.h"
 
 enum {
@@ -29,6 +30,7 @@ typedef struct {
   int         depth, numIncludes;
   DeckBox     box; /* of the BOX in force */
   double      cellsTouched;
+  bool        isElsewhere; /* in a section that does not describe the grid */
 } Deck;
 
 bool DeckRecognize(Scanner scanner);
@@ -46,14 +48,27 @@ const char *const *CellFileArrayNames(const CellFile *file);
 size_t             CellFileCountCells(const CellFile *file);
 bool               CellFileAllocate(Reader *reader, CellFile *file, int array);
 bool               CellFileRefuseItem(Reader *reader, const Scanner *scanner);
-DeckBox            DeckWholeGrid(const Deck *deck);
-size_t             DeckBoxCountCells(const DeckBox *box);
-size_t             DeckBoxCell(const Deck *deck, const DeckBox *box, size_t position);
-bool               DeckPrepareArray(Deck *deck, int array, const DeckBox *box);
-bool               DeckReadArray(Deck *deck, int array);
+/* Takes the shape that a file states, or checks it against the one that is known. */
+bool    CellFileSetShape(Reader *reader, const Scanner *scanner, int dim, const double shape[3], CellFile *file);
+bool    CellFileRequireShape(Reader *reader, const char *path, const CellFile *file);
+DeckBox DeckWholeGrid(const Deck *deck);
+size_t  DeckBoxCountCells(const DeckBox *box);
+size_t  DeckBoxCell(const Deck *deck, const DeckBox *box, size_t position);
+bool    DeckPrepareArray(Deck *deck, int array, const DeckBox *box);
+bool    DeckReadArray(Deck *deck, int array);
+/* DXV, DYV or DZV. */
+bool DeckReadSizes(Deck *deck, int axis);
 
 /* operations.c. These start at their keyword, as DeckReadArray() does, and stop after its last slash. */
 extern const char *const DeckOperationNames[];
 bool                     DeckReadOperation(Deck *deck, int operation);
 bool                     DeckReadBox(Deck *deck);
 bool                     DeckCheckDimensions(Deck *deck);
+
+/* celltable.c */
+bool CellTableRecognize(const Columns *columns, const CellFile *file);
+bool CellTableRead(Reader *reader, const Columns *columns, CellFile *file);
+
+/* raster.c */
+bool RasterRecognize(const Scanner *scanner);
+bool RasterRead(Reader *reader, Scanner *scanner, CellFile *file);

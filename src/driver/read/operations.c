@@ -26,13 +26,16 @@ static bool ReadItems(Deck *deck, const char *keyword, int numItems, double item
   return true;
 }
 
-/* A limit that is not given keeps its value. */
+/* As in OPM, a box without any limit stays as it is, and in any other a missing limit is the grid's. */
 static bool UpdateBox(Deck *deck, const char *keyword, const double limits[6], DeckBox *box)
 {
-  for (size_t axis = 0; axis < 3; axis++) {
+  bool hasLimit = false;
+
+  for (int i = 0; i < 6; i++) hasLimit = hasLimit || !isnan(limits[i]);
+  for (size_t axis = 0; hasLimit && axis < 3; axis++) {
     const size_t size  = deck->file->shape[axis];
-    const double first = isnan(limits[2 * axis]) ? (double)box->lower[axis] + 1 : limits[2 * axis];
-    const double last  = isnan(limits[2 * axis + 1]) ? (double)box->upper[axis] : limits[2 * axis + 1];
+    const double first = isnan(limits[2 * axis]) ? 1 : limits[2 * axis];
+    const double last  = isnan(limits[2 * axis + 1]) ? (double)size : limits[2 * axis + 1];
 
     if (first < 1 || last < first || last > (double)size || first != floor(first) || last != floor(last))
       return ScannerFail(deck->scanner, deck->reader, "the box of %s runs from %.15g to %.15g along %c, where the grid has cells 1 to %zu",
@@ -52,18 +55,16 @@ bool DeckReadBox(Deck *deck)
 
 bool DeckCheckDimensions(Deck *deck)
 {
-  const size_t *shape   = deck->file->shape;
-  Scanner      *scanner = deck->scanner;
-  double        given[3];
+  Scanner *scanner = deck->scanner;
+  double   given[3];
 
   for (int axis = 0; axis < 3; axis++) {
     ScannerAdvance(scanner);
     if (scanner->token.type != TOKEN_NUMBER) return CellFileRefuseItem(deck->reader, scanner);
     given[axis] = scanner->token.value;
   }
-  if (given[0] != (double)shape[0] || given[1] != (double)shape[1] || given[2] != (double)shape[2])
-    return ScannerFail(scanner, deck->reader, "the file is for a grid of %.15g x %.15g x %.15g cells, not %zu x %zu x %zu", given[0],
-                       given[1], given[2], shape[0], shape[1], shape[2]);
+  if (!CellFileSetShape(deck->reader, scanner, 3, given, deck->file)) return false;
+  deck->box = DeckWholeGrid(deck);
   ScannerSkipLine(scanner);
   return DeckFollowIncludes(deck);
 }

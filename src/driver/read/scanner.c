@@ -118,6 +118,7 @@ void ScannerAdvance(Scanner *scanner)
     EndToken(scanner, TOKEN_SLASH, end + 1);
     scanner->next += strcspn(scanner->next, "\n");
   } else if (IsQuote(*end)) ScanQuoted(scanner);
+  else if (*end == '*' && EndsItem(end + 1)) EndToken(scanner, TOKEN_DEFAULT, end + 1);
   else if (!ScanNumber(scanner)) {
     while (!EndsItem(end)) end++;
     EndToken(scanner, TOKEN_WORD, end);

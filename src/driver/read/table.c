@@ -1,4 +1,5 @@
 #include "table.h"
+#include "columns.h"
 #include "scanner.h"
 
 #include <math.h>
@@ -81,9 +82,42 @@ static bool MayBeRow(const char *line)
   return numFields <= 3 && end > last && TextParseNumber(last, &value) == end;
 }
 
-static bool ReadRows(Reader *reader, Scanner *scanner, Table *table)
+/* Whether a header names both columns, which may then stand anywhere. */
+static bool FindColumns(const char *path, const char *text, Columns *columns, int found[2])
 {
-  while (scanner->token.type != TOKEN_END) {
+  static const char *const heads[]  = {"h", "head", "pressurehead", "psi", "pressure", "p", "suction", NULL};
+  static const char *const values[] = {"kappa", "kr", "krel", "krw", "k", "theta", "watercontent", NULL};
+
+  if (!ColumnsRecognize(path, text, columns)) return false;
+  found[0] = ColumnsFind(columns, heads);
+  found[1] = ColumnsFind(columns, values);
+  return found[0] >= 0 && found[1] >= 0 && (found[0] != 0 || columns->count > 2);
+}
+
+static bool ReadColumns(Reader *reader, const Columns *columns, const int found[2], Table *table)
+{
+  double *head = ColumnsRead(reader, columns, found[0]), *kappa = head ? ColumnsRead(reader, columns, found[1]) : NULL;
+  bool    read = kappa != NULL;
+
+  for (size_t r = 0; read && r < columns->numRows; r++) {
+    const Scanner row = {.path = columns->path, .token = {.line = columns->line + r}};
+
+    read = isfinite(head[r]) && isfinite(kappa[r]) ? AppendRow(reader, &row, (double[]){head[r], kappa[r]}, table)
+                                                   : ScannerFail(&row, reader, "a value is not finite");
+  }
+  free(head);
+  free(kappa);
+  return read;
+}
+
+static bool ReadRows(Reader *reader, Scanner *scanner, const char *text, Table *table)
+{
+  Columns    columns;
+  int        found[2];
+  const bool hasNames = FindColumns(scanner->path, text, &columns, found);
+
+  if (hasNames && !ReadColumns(reader, &columns, found, table)) return false;
+  while (!hasNames && scanner->token.type != TOKEN_END) {
     const Scanner start  = *scanner;
     double        row[2] = {0, 0};
 
@@ -112,7 +146,7 @@ bool TableRead(Reader *reader, const char *path, Table *table)
   table->kappa = calloc(numLines, sizeof(double));
   ScannerStart(&scanner, path, text);
   while (ScannerIsAtTitle(scanner) && !MayBeRow(scanner.token.text)) ScannerSkipLine(&scanner);
-  read = table->head && table->kappa ? ReadRows(reader, &scanner, table) : ReaderFail(reader, "%s does not fit in memory", path);
+  read = table->head && table->kappa ? ReadRows(reader, &scanner, text, table) : ReaderFail(reader, "%s does not fit in memory", path);
   free(text);
   return read;
 }

@@ -20,16 +20,18 @@ bool ReaderFail(Reader *reader, const char *format, ...)
   return false;
 }
 
+/* A notice that does not fit whole, or is there already, is left out. */
 void ReaderNotice(Reader *reader, const char *format, ...)
 {
-  size_t  used = strlen(reader->notice);
-  va_list arguments;
+  const size_t used = strlen(reader->notice);
+  char         line[160];
+  va_list      arguments;
 
-  if (used) used += (size_t)snprintf(reader->notice + used, sizeof(reader->notice) - used, "; ");
-  if (used >= sizeof(reader->notice)) return;
   va_start(arguments, format);
-  (void)vsnprintf(reader->notice + used, sizeof(reader->notice) - used, format, arguments);
+  (void)vsnprintf(line, sizeof(line), format, arguments);
   va_end(arguments);
+  if (used + strlen(line) + 1 < sizeof(reader->notice) && !strstr(reader->notice, line))
+    (void)snprintf(reader->notice + used, sizeof(reader->notice) - used, "%s\n", line);
 }
 
 /* Judges a file by its first block, so that an endless or huge binary one is not read. */

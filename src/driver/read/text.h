@@ -9,7 +9,7 @@
 typedef struct {
   FILE *(*open)(const char *path); /* NULL for the file system */
   char error[1024];
-  char notice[512]; /* what was assumed or passed over */
+  char notice[2048]; /* what was assumed or passed over, a line each */
 } Reader;
 
 bool ReaderFail(Reader *reader, const char *format, ...) __attribute__((format(printf, 2, 3)));
