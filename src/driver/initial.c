@@ -122,6 +122,7 @@ PetscErrorCode InitialStateSet(const Domain *domain, Vec *p)
   PetscCall(OptionGetNumbers("-initial_head", 1, 1, &value, &hasHead));
   PetscCall(OptionGetText("-initial_file", &path));
   InputCheck(hasValue + hasHead + (path != NULL) <= 1, "give only one of -initial_value, -initial_head and -initial_file");
+  PetscCall(SpecFASProblemSetReferencePressure(domain->problem, value.values[0]));
   PetscCall(SpecFASProblemSetUp(domain->problem));
   PetscCall(SpecFASProblemGetCells(domain->problem, NULL, NULL, NULL, &centers));
   if (!*p) PetscCall(SpecFASProblemCreateVec(domain->problem, p));

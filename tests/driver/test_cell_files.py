@@ -148,7 +148,7 @@ class BadFiles(Case):
             (PERMX.replace(".", ","), "line 2", "decimal comma"),
             (text(12 * ["1,5"] + 6 * ["2,5"]), "line 1", "decimal comma"),
             (COPIES + "MULTIPLY\n PERMZ 0,1 /\n/\n", "line 12", "decimal comma"),
-            ("kx,ky,kz\n" + "".join(f"{k},{k},{k}\n" for k in KX), "columns"),
+            ("a,b,c\n" + "".join(f"{k},{k},{k}\n" for k in KX), "columns"),
             (gzip.compress(DECK.encode()), "gzip"),
             (lzma.compress(DECK.encode()), "xz"),
             (DECK.encode("utf-32"), "not text"),
@@ -159,14 +159,14 @@ class BadFiles(Case):
         self.write("many", 40 * "INCLUDE\n nothing /\n")
         self.write("nothing", "")
         self.refuse_files("perm_file", [
-            (DECK + "MULTZ\n12*0.1 /\n", "line 19", "MULTZ"),
-            (DECK + "multx-\n12*0.1 /\n", "multx-"),
+            (DECK + "TRANZ\n12*0.1 /\n", "line 19", "TRANZ"),
+            (DECK + "multflt\n F1 0.1 /\n/\n", "multflt"),
             ("PERMXY\n12*1 /\n" + DECK, "PERMXY"),
             (DECK + "OPERATE\n PERMZ 6* MULTX PERMX 0.1 /\n/\n", "OPERATE"),
             (DECK + "MULTIREG\n 'PERMZ' 0.1 1 /\n/\n", "MULTIREG"),
             (DECK + "COPYBOX\n PERMX 1 1 1 1 1 1 2 2 2 2 2 2 /\n/\n", "COPYBOX"),
             (DECK + "RESCALE\n 'PERMX' 2 /\n/\n", "RESCALE"),
-            (DECK + "EQUALS\n MULTZ 0 /\n/\n", "EQUALS of 'MULTZ'"),
+            (DECK + "EQUALS\n TRANZ 0 /\n/\n", "EQUALS of 'TRANZ'"),
             (DECK + "COPY\n PORO PERMX /\n/\n", "COPY of 'PORO'"),
             (PERMX + FACTORS, "MULTIPLY uses PERMY before"),
             (DECK + "ADD\n PERMX 1 1 4 /\n/\n", "1 to 4 along x", "1 to 3"),

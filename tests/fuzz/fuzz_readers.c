@@ -1,8 +1,9 @@
-/* libFuzzer's target for the readers of cell files and kappa tables.
+/* libFuzzer's target for the readers of cell files, kappa tables and Eclipse cases.
 
    An input holds the files "main", "a" and "b", parted by the byte 0x1C. They exist only in memory, and no other can be opened, so
    that an INCLUDE never reaches the disk. Each input is read as every kind of file. */
 #include "../../src/driver/read/cellfile.h"
+#include "../../src/driver/read/eclipse.h"
 #include "../../src/driver/read/table.h"
 
 #include <errno.h>
@@ -61,6 +62,20 @@ static void CheckTable(void)
   TableFree(&table);
 }
 
+static void CheckEclipseCase(void)
+{
+  Reader      reader = {.open = Open};
+  EclipseCase model  = {0};
+  double      corners[8][3];
+
+  if (EclipseCaseRead(&reader, "main", "a", &model)) {
+    Require(model.numActive > 0 && model.arrays[ECL_TRANZ].count == model.numActive);
+    EclipseCaseGetCorners(&model, model.shape[0] * model.shape[1] * model.shape[2] - 1, corners);
+    Require(isfinite(corners[7][2]));
+  } else Require(reader.error[0]);
+  EclipseCaseFree(&model);
+}
+
 /* Wherever both read the same digits, the fast conversion must round as the C library does. */
 static void CheckNumber(const uint8_t *data, size_t size)
 {
@@ -83,9 +98,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     size -= separator ? files[f].size + 1 : size;
     data = separator ? separator + 1 : NULL;
   }
-  CheckCellFile((CellFile){CELL_FILE_PERMEABILITY, 3, {3, 2, 2}, {NULL}});
-  CheckCellFile((CellFile){CELL_FILE_PERMEABILITY, 2, {3, 2, 1}, {NULL}});
-  CheckCellFile((CellFile){CELL_FILE_ACTIVE, 3, {3, 2, 2}, {NULL}});
+  CheckCellFile((CellFile){.kind = CELL_FILE_PERMEABILITY, .dim = 3, .shape = {3, 2, 2}});
+  CheckCellFile((CellFile){.kind = CELL_FILE_PERMEABILITY, .dim = 2, .shape = {3, 2, 1}});
+  CheckCellFile((CellFile){.kind = CELL_FILE_PERMEABILITY, .maxCells = 100});
+  CheckCellFile((CellFile){.kind = CELL_FILE_ACTIVE, .dim = 3, .shape = {3, 2, 2}});
+  CheckCellFile((CellFile){.kind = CELL_FILE_NUMBERS, .dim = 2, .shape = {6, 1, 1}, .isMesh = true});
+  CheckEclipseCase();
   CheckTable();
   return 0;
 }

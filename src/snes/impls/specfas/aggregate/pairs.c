@@ -28,7 +28,7 @@ static void StartFromCells(Pairing *pairing, PetscBool omitDominant)
   const PairGraph *graph = pairing->graph;
 
   for (PetscInt i = 0; i < graph->numCells; i++) {
-    PetscReal sum = 0;
+    PetscReal sum = graph->remote ? graph->remote[i] : 0;
 
     for (PetscInt k = graph->start[i]; k < graph->start[i + 1]; k++) sum += graph->neighbor[k] == i ? 0 : graph->weight[k];
     const PetscReal diagonal = PetscMax(graph->diagonal[i], sum), excess = diagonal - sum;

@@ -20,6 +20,7 @@ typedef struct {
   const PetscReal *weight;   /* conductances: positive between cells that move together */
   const PetscReal *diagonal; /* by cell: the sum of its weights and of what ties it to a boundary or to storage */
   const PetscInt  *label;    /* by cell, or NULL: only equal labels pair, and a cell with a negative one is left out */
+  const PetscReal *remote;   /* by cell, or NULL: the sum of further weights, to cells of other ranks */
 } PairGraph;
 
 typedef struct {

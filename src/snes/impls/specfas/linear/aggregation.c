@@ -24,7 +24,7 @@ static const PetscReal CHEAP_SHARE = 0.005, ASKED_SHARE = 0.04;
 
 typedef struct {
   PairGraph  graph;
-  PetscReal *weight, *diagonal;
+  PetscReal *weight, *diagonal, *remote;
   PetscInt  *label;
 } Conductances;
 
@@ -46,8 +46,7 @@ static PetscBool FindDiagonals(const Sparse *matrix, Conductances *conductances)
       if (own.column[k] == i) diagonal = own.value[k];
       else sum += PetscAbsReal(own.value[k]);
     }
-    for (PetscInt k = RowsEntries(matrix->border, i); k < RowsEntries(matrix->border, i + 1); k++)
-      sum += PetscAbsReal(matrix->border.value[k]);
+    if (conductances->remote) sum += conductances->remote[i] = RowsSumSizes(matrix->border, i);
     conductances->diagonal[i] = diagonal;
     conductances->label[i]    = sum <= DOMINATED_SHARE * PetscAbsReal(diagonal) ? -1 : 0;
     if (conductances->label[i]) any = PETSC_TRUE;
@@ -68,6 +67,8 @@ static PetscErrorCode ConductancesCreate(const Sparse *matrix, Conductances *con
   PetscCall(MallocLarge(n, &conductances->diagonal));
   PetscCall(MallocLarge(n, &conductances->label));
   PetscCall(MallocLarge(n, &cursor));
+  conductances->remote = NULL;
+  if (matrix->border.start) PetscCall(MallocLarge(n, &conductances->remote));
   PetscCall(PetscArraycpy(cursor, own.start, n));
   const PetscBool anyLeftOut = FindDiagonals(matrix, conductances);
 
@@ -82,8 +83,13 @@ static PetscErrorCode ConductancesCreate(const Sparse *matrix, Conductances *con
     conductances->diagonal[i] = PetscAbsReal(conductances->diagonal[i]);
   }
   PetscCall(PetscFree(cursor));
-  conductances->graph =
-      (PairGraph){n, own.start, own.column, conductances->weight, conductances->diagonal, anyLeftOut ? conductances->label : NULL};
+  conductances->graph = (PairGraph){n,
+                                    own.start,
+                                    own.column,
+                                    conductances->weight,
+                                    conductances->diagonal,
+                                    anyLeftOut ? conductances->label : NULL,
+                                    conductances->remote};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -91,6 +97,7 @@ static PetscErrorCode ConductancesDestroy(Conductances *conductances)
 {
   PetscFunctionBegin;
   PetscCall(PetscFree(conductances->weight));
+  PetscCall(PetscFree(conductances->remote));
   PetscCall(PetscFree(conductances->diagonal));
   PetscCall(PetscFree(conductances->label));
   PetscFunctionReturn(PETSC_SUCCESS);

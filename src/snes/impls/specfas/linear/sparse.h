@@ -23,6 +23,14 @@ static inline PetscInt RowsEntries(Rows rows, PetscInt numRows)
   return rows.start ? rows.start[numRows] : 0;
 }
 
+static inline PetscReal RowsSumSizes(Rows rows, PetscInt row)
+{
+  PetscReal sum = 0;
+
+  for (PetscInt k = RowsEntries(rows, row); k < RowsEntries(rows, row + 1); k++) sum += PetscAbsReal(rows.value[k]);
+  return sum;
+}
+
 /* A PETSc matrix whose arrays are on loan. */
 typedef struct {
   Sparse sparse;
