@@ -5,7 +5,6 @@
 #include "base/memory.h"
 #include "package.h"
 
-#include "nonlinear/tune.h"
 enum {
   FINE_FACTOR   = 4, /* rows to an aggregate */
   COARSE_FACTOR = 8,
@@ -16,6 +15,8 @@ enum {
 };
 /* A sweep reduces fivefold the error of a row whose couplings sum to this share of its diagonal. It needs no coarse level. */
 static const PetscReal DOMINATED_SHARE = 0.2;
+/* The least local eigenvalue that an aggregate of pairs may have. */
+static const PetscReal PAIR_BOUND = 0.2;
 /* Pairs coarsen well if they keep at most this share of the rows. A level that keeps more than the second share is not worth having. */
 static const PetscReal GOOD_SHARE = 0.3, USELESS_SHARE = 0.8;
 /* Eigensolves cost some thousand times as much for a row as a cycle does. They are used unasked on levels with at most the first share
@@ -107,8 +108,8 @@ static PetscErrorCode ConductancesDestroy(Conductances *conductances)
 static PetscErrorCode Pair(const Coarsener *coarsener, const PairGraph *graph, PetscInt depth, Aggregation *aggregation)
 {
   const PetscInt factor = ListEntry(&coarsener->factors, depth, depth ? COARSE_FACTOR : FINE_FACTOR);
-  const PairRule rule   = {PetscMax(1, (PetscInt)lround(log2((double)factor))),
-                           T(BOUND, 0.2) * PetscMin(1, (PetscReal)COARSE_FACTOR / factor), PETSC_FALSE};
+  const PairRule rule   = {PetscMax(1, (PetscInt)lround(log2((double)factor))), PAIR_BOUND * PetscMin(1, (PetscReal)COARSE_FACTOR / factor),
+                           PETSC_FALSE};
 
   PetscFunctionBegin;
   PetscCall(PairCells(graph, rule, aggregation->of, &aggregation->count));
@@ -121,7 +122,7 @@ static PetscErrorCode CutByModes(Coarsener *coarsener, const PairGraph *graph, P
   PetscInt eigensolves = 0;
 
   PetscFunctionBegin;
-  if (!coarsener->modes.count && rule.threshold == 0) rule.threshold = T(THR, PAIRS_DEFAULT_BOUND);
+  if (!coarsener->modes.count && rule.threshold == 0) rule.threshold = PAIRS_DEFAULT_BOUND;
   rule.groupSize = PetscMax(ListEntry(&coarsener->factors, position.depth, GROUP_SIZE), FINE_FACTOR * rule.modes);
   if (!coarsener->eps) {
     PetscCall(EigensolverCreate((PetscObject)coarsener->owner, &coarsener->eps));
@@ -171,8 +172,7 @@ PetscErrorCode AggregationCreate(Coarsener *coarsener, const Sparse *matrix, Pos
   else {
     PetscCall(Pair(coarsener, &conductances.graph, position.depth, aggregation));
     PetscCall(KeptShare(matrix, aggregation, &kept));
-    if (isAuto && kept > T(GOOD, GOOD_SHARE) && size <= T(CHEAP, CHEAP_SHARE))
-      PetscCall(CutByModes(coarsener, &conductances.graph, position, aggregation));
+    if (isAuto && kept > GOOD_SHARE && size <= CHEAP_SHARE) PetscCall(CutByModes(coarsener, &conductances.graph, position, aggregation));
   }
   if (aggregation->spectral) PetscCall(KeptShare(matrix, aggregation, &kept));
   PetscCall(ConductancesDestroy(&conductances));

@@ -3,7 +3,6 @@
 #include "base/memory.h"
 #include "package.h"
 
-#include "nonlinear/tune.h"
 /* A level takes two steps if its work in a cycle then stays below this to the power of its depth, times the finest level's. */
 static const PetscReal WORK_DECAY = 0.85;
 
@@ -41,7 +40,7 @@ static PetscErrorCode Measure(Levels *levels, PetscInt depth, const Sparse *matr
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &level->numGlobalEntries, 1, MPI_DOUBLE, MPI_SUM, matrix->comm));
   for (PetscInt l = 1; l < depth; l++) visits *= levels->level[l].steps;
   level->steps =
-      depth && visits * level->numGlobalEntries <= PetscPowRealInt(T(DECAY, WORK_DECAY), depth) * levels->level[0].numGlobalEntries ? 2 : 1;
+      depth && visits * level->numGlobalEntries <= PetscPowRealInt(WORK_DECAY, depth) * levels->level[0].numGlobalEntries ? 2 : 1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,7 +1,6 @@
 /* The smoother's factorization. */
 #include "linear/smoother.h"
 #include "base/memory.h"
-#include "nonlinear/tune.h"
 
 /* A pivot below this share of its diagonal is rounding, or has the wrong sign; the diagonal takes its place. */
 static const PetscReal LEAST_PIVOT = 1e-10;
@@ -53,7 +52,7 @@ PetscErrorCode SweeperSetValues(const Sparse *matrix, Sweeper *sweeper)
     cursor[i] = k;
     if (k < end && own.column[k] == i) diagonal = own.value[cursor[i]++];
     /* Ranks smooth at the same time, and would each undo the whole error across a strong coupling between them. */
-    cut -= (diagonal < 0 ? -1 : 1) * T(L1, 0.5) * RowsSumSizes(matrix->border, i);
+    cut -= (diagonal < 0 ? -1 : 1) * RowsSumSizes(matrix->border, i) / 2;
     PetscReal pivot = PetscAbsReal(diagonal - cut) > LEAST_PIVOT * PetscAbsReal(diagonal) && (diagonal > cut) == (diagonal > 0)
                           ? diagonal - cut
                           : diagonal;

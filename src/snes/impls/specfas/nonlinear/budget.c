@@ -47,7 +47,7 @@ static void EnterCell(Ledger *ledger, PetscInt c, PetscReal residual, PetscReal 
 
   ledger->sums[EXCHANGE] += PetscMax(own - sumFloor, 0);
   ledger->sums[NET] += residual;
-  ledger->sums[NET_FLOOR] += sumFloor + PETSC_MACHINE_EPSILON * size * outerStiffness;
+  ledger->sums[NET_FLOOR] += sumFloor + PETSC_MACHINE_EPSILON * PetscAbsReal(p) * outerStiffness;
   ledger->sums[EXCESS] += excess;
   ledger->sums[SQUARES] += excess * excess;
   if (excess > PETSC_SQRT_MACHINE_EPSILON * ledger->reach * stiffness && excess > ledger->maxima[WORST_SHARE] * (gross + own))

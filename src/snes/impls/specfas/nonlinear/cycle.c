@@ -2,7 +2,6 @@
 #include "nonlinear/cycle.h"
 #include "nonlinear/relax.h"
 #include "nonlinear/transfer.h"
-#include "nonlinear/tune.h"
 
 PetscErrorCode HierarchyMonitor(const Hierarchy *hierarchy, PetscInt depth, Vec F, const char event[])
 {

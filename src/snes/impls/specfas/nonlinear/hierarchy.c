@@ -1,14 +1,12 @@
 #include "nonlinear/hierarchy.h"
 #include "nonlinear/coarsen.h"
-#include "nonlinear/tune.h"
 
 /* Coarsening ends at a level of so many cells, or where it no longer takes a quarter of them away. */
-#define FEW_CELLS T(FEW, 200)
+enum { FEW_CELLS = 200, DEFAULT_FACTOR = 4 };
 /* A coarse level only has to give the next one a start. After a step that changes no kappa by more than this factor, what is left is
    below the level's own error. */
-#define settledChange      T(SETTLED, 2)
-#define MAX_STEPS          T(MAXS, 4)
-#define MAX_COARSEST_STEPS T(MAXC, 30)
+static const PetscReal settledChange = 2;
+enum { MAX_STEPS = 4, MAX_COARSEST_STEPS = 30 };
 
 PetscErrorCode HierarchyDiscardSolvers(Hierarchy *hierarchy)
 {
@@ -130,10 +128,10 @@ static PetscErrorCode CreateSolver(Hierarchy *hierarchy, PetscInt depth)
   PetscCall(SNESSetFunction(tier->solver.snes, tier->F, ComputeResidual, tier));
   PetscCall(SNESSetJacobian(tier->solver.snes, J, J, ComputeJacobian, tier));
   PetscCall(MatDestroy(&J));
-  PetscCall(SNESSetTolerances(tier->solver.snes, 0, T(CRTOL, 0), 0, isCoarsest ? MAX_COARSEST_STEPS : MAX_STEPS, PETSC_MAX_INT));
+  PetscCall(SNESSetTolerances(tier->solver.snes, 0, 0, 0, isCoarsest ? MAX_COARSEST_STEPS : MAX_STEPS, PETSC_MAX_INT));
   PetscCall(SNESSetConvergenceTest(tier->solver.snes, HasSettled, tier, NULL));
   PetscCall(SNESGetKSP(tier->solver.snes, &ksp));
-  PetscCall(KSPSetTolerances(ksp, T(CKSP, 1e-2), 0, PETSC_MAX_REAL, 20));
+  PetscCall(KSPSetTolerances(ksp, 1e-2, 0, PETSC_MAX_REAL, 20));
   PetscCall(PrefixesFind((PetscObject)hierarchy->snes, depth, isCoarsest, &prefixes));
   PetscCall(LevelSolverSetFromOptions(&tier->solver, &prefixes));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -142,7 +140,7 @@ static PetscErrorCode CreateSolver(Hierarchy *hierarchy, PetscInt depth)
 /* Each pass of pairing about halves the cells. */
 static PetscInt CountPasses(const Settings *settings, PetscInt depth)
 {
-  return (PetscInt)PetscFloorReal(PetscLog2Real((PetscReal)LevelListGet(&settings->factors, depth, depth ? T(FAC1, 4) : T(FAC0, 4))) + 0.5);
+  return (PetscInt)PetscFloorReal(PetscLog2Real((PetscReal)LevelListGet(&settings->factors, depth, DEFAULT_FACTOR)) + 0.5);
 }
 
 /* Adds a level below the coarsest, unless too few of its cells pair. */

@@ -1,12 +1,13 @@
 #include "nonlinear/relax.h"
 #include "algebra/scalar.h"
 #include "base/exchange.h"
-#include "nonlinear/tune.h"
 
 /* A law is taken as linear over this share of kappa, and of the head. */
-#define linearChange T(RTOL, 0.1)
-enum { MAX_ITERATIONS = 40 };
-#define MAX_SWEEPS T(SWEEPS, 20)
+static const PetscReal linearChange = 0.1;
+/* A cell whose kappa changes by more than this share makes its neighbors due again. */
+static const PetscReal notableChange = 0.01;
+/* Of a cell's equation; sweeps over all cells; and sweeps in all, the later ones over the cells that are due. */
+enum { MAX_ITERATIONS = 40, FULL_SWEEPS = 2, MAX_SWEEPS = 20 };
 
 typedef struct {
   PetscReal p, kappa, slope;
@@ -171,7 +172,7 @@ static PetscErrorCode Sweep(Grid grid, const PetscReal bounds[2], char isDue[], 
     grid->pressure[c] = at.p;
     grid->kappa[c]    = at.kappa;
     grid->slope[c]    = at.slope;
-    if (PetscAbsReal(at.kappa - at.entryKappa) <= T(DUE, 0.01) * at.entryKappa) continue;
+    if (PetscAbsReal(at.kappa - at.entryKappa) <= notableChange * at.entryKappa) continue;
     MarkNeighbors(grid, c, isDue);
     ++*numChanged;
   }
@@ -197,15 +198,14 @@ static PetscErrorCode Exchange(Grid grid, char isDue[], PetscInt *numChanged)
 
 PetscErrorCode GridRelax(Grid grid, const PetscReal bounds[2])
 {
-  PetscInt numChanged = 1, total = 0;
+  PetscInt numChanged = 1;
 
   PetscFunctionBegin;
-  for (PetscInt c = 0; c < grid->numCells + grid->numGhosts; c++) grid->isDue[c] = (char)(c < grid->numCells);
-  for (PetscInt s = 0; s < MAX_SWEEPS && numChanged && (s < 2 || total < T(WORK, 2) * grid->layout->N); s++) {
-    if (s < T(FULL, 2)) memset(grid->isDue, 1, grid->numCells);
+  PetscCall(PetscArrayzero(grid->isDue + grid->numCells, grid->numGhosts));
+  for (PetscInt s = 0; s < MAX_SWEEPS && numChanged; s++) {
+    if (s < FULL_SWEEPS) memset(grid->isDue, 1, grid->numCells);
     PetscCall(Sweep(grid, bounds, grid->isDue, &numChanged));
     PetscCall(Exchange(grid, grid->isDue, &numChanged));
-    total += numChanged;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

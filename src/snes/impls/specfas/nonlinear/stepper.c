@@ -2,7 +2,6 @@
 #include <petsc/private/snesimpl.h>
 #include "nonlinear/cycle.h"
 #include "nonlinear/stepper.h"
-#include "nonlinear/tune.h"
 
 /* A state is cold if its cells' imbalances come to more than this share of all that enters and leaves. */
 static const PetscReal coldShare = 0.45;

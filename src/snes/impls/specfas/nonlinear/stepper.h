@@ -5,7 +5,6 @@
 #include "dropin/model.h"
 #include "nonlinear/budget.h"
 #include "nonlinear/hierarchy.h"
-#include "nonlinear/tune.h"
 
 typedef struct {
   SNES            snes;
@@ -55,7 +54,7 @@ void StepperWatch(Stepper *stepper, PetscReal rate);
 /* Whether Newton's method has shown itself to be far from its quadratic phase. */
 static inline PetscBool StepperFindsHard(const Stepper *stepper)
 {
-  return (PetscBool)(stepper->outcome.length < T(HARDL, 0.5) || stepper->numSlowSteps >= T(HARDN, 3));
+  return (PetscBool)(stepper->outcome.length < 0.5 || stepper->numSlowSteps >= 3);
 }
 
 /* Whether there is a law that varies, so that steps are Kirchhoff's. */

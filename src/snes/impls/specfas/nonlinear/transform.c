@@ -1,12 +1,11 @@
 /* Applies Kirchhoff's transform to a step, on every cell of a grid. */
 #include "nonlinear/kirchhoff.h"
 #include "nonlinear/step.h"
-#include "nonlinear/tune.h"
 
 /* Phi is often bounded below, so a drying step may have no end. It stops when kappa has fallen by this factor. */
-#define maxFall T(FALL, 30)
+static const PetscReal maxFall = 30;
 /* A Newton step is smooth, and so feels about this share of a cell's conductance against its storage. */
-#define smoothShare T(SMOOTH, 0.1)
+static const PetscReal smoothShare = 0.1;
 
 /* By own cell and ghost. */
 typedef struct {
@@ -26,7 +25,7 @@ static inline PetscErrorCode AddTransport(Grid grid, State state, PetscInt c, Ki
     conductance += grid->conductance[k];
     outflow += grid->conductance[k] * PetscMax(drop, 0);
   }
-  if (grid->share && !T(HUP, 0)) outflow = inflow = 0;
+  if (grid->share) outflow = 0;
   if (grid->d->hasCellTerm) {
     PetscReal term = 0, slope = 0;
 
@@ -34,8 +33,8 @@ static inline PetscErrorCode AddTransport(Grid grid, State state, PetscInt c, Ki
     inflow += PetscMax(slope, 0) / smoothShare;
   }
   if (conductance == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  at->length += T(LEN, 1) * outflow / conductance;
-  at->inflow = T(INFL, 1) * inflow / conductance;
+  at->length += outflow / conductance;
+  at->inflow = inflow / conductance;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,4 @@
 #include "tuned/fallback.h"
-#include "nonlinear/tune.h"
 
 const char *const stepKindNames[NUM_STEP_KINDS] = {"full steps", "backtracking", "steps in pseudo-time"};
 
@@ -9,7 +8,7 @@ static PetscInt Patience(const Fallback *fallback)
 {
   if (fallback->kind == STEPS_PSEUDO_TIME || fallback->first == STEPS_BACKTRACKING) return 25;
   /* Picard's steps oscillate. */
-  return (fallback->settings->linearization == SNES_SPECFAS_PICARD ? 4 : 1) * (fallback->kind ? T(PAT1, 4) : T(PAT0, 6));
+  return (fallback->settings->linearization == SNES_SPECFAS_PICARD ? 4 : 1) * (fallback->kind ? 4 : 6);
 }
 
 static void Choose(Fallback *fallback, StepKind kind, PetscReal norm)
@@ -18,7 +17,7 @@ static void Choose(Fallback *fallback, StepKind kind, PetscReal norm)
   fallback->strikes   = 0;
   fallback->lowest    = PETSC_MAX_REAL;
   fallback->entryNorm = norm;
-  fallback->shift     = kind == STEPS_PSEUDO_TIME ? T(SHIFT, 1) : 0;
+  fallback->shift     = kind == STEPS_PSEUDO_TIME ? 1 : 0;
 }
 
 void FallbackBegin(Fallback *fallback, const Settings *settings, StepKind first, PetscReal norm)

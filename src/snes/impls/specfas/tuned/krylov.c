@@ -1,13 +1,14 @@
 #include <petsc/private/kspimpl.h>
 #include "base/amg.h"
 #include "linear/linear.h"
-#include "nonlinear/tune.h"
 #include "tuned/krylov.h"
 #include "tuned/tuned.h"
 
 /* PETSc's defaults, by which we know that the user has set nothing. */
 static const PetscReal petscRtol = 1e-5;
 enum { PETSC_MAX_ITERATIONS = 10000 };
+/* The range of the linear solves' relative tolerance, but for the last. */
+static const PetscReal tightest = 1e-3, loosest = 1e-2;
 /* A cycle that needs more iterations than this is better spent on the next linearization. */
 enum { MAX_CYCLES = 60 };
 
@@ -63,14 +64,14 @@ PetscErrorCode TunedConfigureKrylov(Solver solver, KSP ksp)
 static PetscReal Forcing(const struct _n_Tuned *tuned)
 {
   const PetscReal expected  = tuned->rate > 0 ? tuned->rate * tuned->rate : 1;
-  const PetscReal tolerance = PetscClipInterval(expected, T(ETAMIN, 1e-3), T(ETAMAX, 1e-2)), remaining = tuned->goal / tuned->norm;
+  const PetscReal tolerance = PetscClipInterval(expected, tightest, loosest), remaining = tuned->goal / tuned->norm;
 
   /* Rounding in wet cells may hide what is left in dry ones. */
-  if (tuned->signal < 0.5) return tuned->signal * T(ETAMAX, 1e-2);
+  if (tuned->signal < 0.5) return tuned->signal * loosest;
   /* Backtracking that gets nowhere may be due to the error of an inexact step, in cells that the residual hardly sees. */
   if (tuned->fallback.kind == STEPS_BACKTRACKING && tuned->rate > 0.99) return 1e-6;
   if (tuned->rate < 1 && tuned->rate > 10 * tuned->linearRate && expected > 30 * remaining) return tolerance;
-  return tolerance < T(FIN, 100) * remaining ? PetscMin(T(LAST, 0.01), 0.7 * remaining) : tolerance;
+  return tolerance < 100 * remaining ? PetscMin(loosest, 0.7 * remaining) : tolerance;
 }
 
 PetscErrorCode TunedBeginKrylov(Solver solver, KrylovLimits *limits)

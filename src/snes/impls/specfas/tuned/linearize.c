@@ -1,6 +1,5 @@
 /* The matrices of a step. */
 #include "base/exchange.h"
-#include "nonlinear/tune.h"
 #include "tuned/tuned.h"
 
 /* Under the harmonic average a cell that grows wetter draws more from upstream. Where that outweighs its rise in pressure, the
@@ -33,7 +32,7 @@ static PetscErrorCode ChooseSlopes(Solver solver, Vec x, Slopes *slopes)
 
   PetscFunctionBegin;
   *slopes = solver->settings.linearization == SNES_SPECFAS_PICARD ? SLOPES_NONE : SLOPES_ALL;
-  if (*slopes == SLOPES_NONE || d->average != SPECFAS_AVERAGE_HARMONIC || change < T(MONO, 2) || tuned->fallback.kind == STEPS_BACKTRACKING)
+  if (*slopes == SLOPES_NONE || d->average != SPECFAS_AVERAGE_HARMONIC || change < 2 || tuned->fallback.kind == STEPS_BACKTRACKING)
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ProblemSetState(solver->model->problem, x));
   PetscCall(IsRough(d, d->gravity || change == PETSC_MAX_REAL ? 1 : 4, &isRough));

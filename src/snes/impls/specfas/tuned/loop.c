@@ -1,7 +1,6 @@
 /* The outer iteration. It is Newton's: one iteration is one linear solve and one step, on the SNES's own vectors. */
 #include <petsc/private/linesearchimpl.h>
 #include "nonlinear/cycle.h"
-#include "nonlinear/tune.h"
 #include "tuned/krylov.h"
 #include "tuned/tuned.h"
 

@@ -1,10 +1,10 @@
 /* What convergence means for a described problem. A small norm depends on the units and the start, and is blind to dry cells. */
-#include "nonlinear/tune.h"
 #include "tuned/tuned.h"
 
 /* The imbalance that is allowed, as a share of the flow: this many times the relative tolerance, within these limits. */
 static const PetscReal slack = 100, leastShare = 1e-6, greatestShare = 0.1;
-static PetscBool       IsAtRounding(const Budget *budget)
+
+static PetscBool IsAtRounding(const Budget *budget)
 {
   return (PetscBool)(budget->excess == 0 && budget->net == 0);
 }
@@ -21,7 +21,7 @@ PetscErrorCode TunedJudge(Solver solver)
 {
   const SNES      snes  = solver->snes;
   const Tuned     tuned = solver->tuned;
-  const PetscReal share = PetscClipInterval(slack * snes->rtol, leastShare, greatestShare), cellShare = T(CELL, 1) * PetscSqrtReal(share);
+  const PetscReal share = PetscClipInterval(slack * snes->rtol, leastShare, greatestShare), cellShare = PetscSqrtReal(share);
   const PetscReal change    = tuned->stepper.outcome.change;
   PetscReal       bounds[2] = {-PETSC_MAX_REAL, PETSC_MAX_REAL};
   Budget          budget    = {0};
@@ -31,16 +31,13 @@ PetscErrorCode TunedJudge(Solver solver)
   if (snes->reason < 0 || (!snes->reason && snes->iter && tuned->rate < 0.1)) PetscFunctionReturn(PETSC_SUCCESS);
 
   PetscCall(StepperGetBudget(&tuned->stepper, &budget));
-  tuned->signal = tuned->norm > 0 ? PetscClipInterval(budget.excessNorm / tuned->norm, T(SIG, 1e-6), 1) : 1;
+  tuned->signal = tuned->norm > 0 ? PetscClipInterval(budget.excessNorm / tuned->norm, 1e-6, 1) : 1;
   PetscCall(ProblemGetPressureBounds(solver->model->problem, snes->vec_rhs, bounds));
   const PetscReal imbalance = PetscMax(budget.net, budget.excess / slack);
   const PetscBool hasSettled =
       (PetscBool)(IsAtRounding(&budget) || ((change == PETSC_MAX_REAL || change <= 1 + cellShare) && budget.worstShare <= cellShare));
   const PetscBool isSolved = (PetscBool)(hasSettled && imbalance <= share * budget.exchange && KeepsBounds(&budget, bounds, share));
 
-  if (T(V, 0))
-    printf("   verdict: net %g excess %g exch %g worst %g change %g solved %d\n", budget.net, budget.excess, budget.exchange,
-           budget.worstShare, change, isSolved);
   if (isSolved && !snes->reason && (IsAtRounding(&budget) || tuned->signal < 0.5)) snes->reason = SNES_CONVERGED_FNORM_ABS;
   if (isSolved || !snes->reason) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscInfo(snes,
