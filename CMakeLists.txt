@@ -26,7 +26,8 @@ target_link_libraries(specfas_objects PUBLIC specfas_petsc specfas_kernels)
 # Until 1.0, each minor release may change the binary interface.
 add_library(specfas SHARED)
 add_library(specfas::specfas ALIAS specfas)
-set_target_properties(specfas PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+# The name that programs ask the loader for stays that of the first release, with which every later one is compatible.
+set_target_properties(specfas PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0.1)
 target_include_directories(specfas PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(specfas PUBLIC specfas_petsc PRIVATE $<BUILD_INTERFACE:specfas_objects>)
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")

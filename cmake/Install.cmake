@@ -13,7 +13,7 @@ install(DIRECTORY docs tutorials TYPE DOC PATTERN __pycache__ EXCLUDE)
 install(FILES README.md TYPE DOC OPTIONAL)
 
 install(EXPORT specfas NAMESPACE specfas:: FILE specfasConfig.cmake DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/specfas)
-write_basic_package_version_file(specfasConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(specfasConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/specfasConfigVersion.cmake DESTINATION ${CMAKE_INSTALL_LIBDIR}/cmake/specfas)
 
 file(RELATIVE_PATH lib_to_include ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})

@@ -1,8 +1,8 @@
 # Every test_*.c is a program and every test_*.py a unittest module. Comments at the head of a C test say how it runs:
 #   /* ranks: 1 2 4 */         the numbers of ranks, 1 by default
 #   /* options: -name value */ PETSc options
-# The other C files, outside the directories that compile their own, are linked into every C test. The tests in contract/ and
-# soils/ are outside programs instead: they link the shared library, and only the files of their own directory.
+# The other C files, outside the directories that compile their own, are linked into every C test. The tests in
+# soils/ are an outside program instead: they link the shared library, and only the files of their own directory.
 # The target "tests" builds the programs and the tutorials; ctest builds it first.
 
 # The system's interpreter comes first, since it sees the system's petsc4py.
@@ -87,7 +87,7 @@ foreach(directory soils)
   target_include_directories(${directory}_support PUBLIC . ${PROJECT_SOURCE_DIR}/src/snes/impls/specfas)
   target_link_libraries(${directory}_support PUBLIC specfas)
 endforeach()
-list(FILTER support_sources EXCLUDE REGEX "^(contract|driver|dropin|fuzz|package|soils)/")
+list(FILTER support_sources EXCLUDE REGEX "^(driver|dropin|fuzz|package|soils)/")
 
 add_library(test_support OBJECT EXCLUDE_FROM_ALL ${support_sources})
 target_include_directories(test_support PUBLIC .)

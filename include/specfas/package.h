@@ -4,7 +4,7 @@
 #include <petscsys.h>
 
 #define SPECFAS_VERSION_MAJOR 0
-#define SPECFAS_VERSION_MINOR 1
+#define SPECFAS_VERSION_MINOR 2
 #define SPECFAS_VERSION_PATCH 0
 
 #if defined(__cplusplus)

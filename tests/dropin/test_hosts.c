@@ -144,18 +144,23 @@ static PetscErrorCode TestRightHandSide(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Conductance rises toward zero, so that Newton's steps overshoot. */
+static PetscReal Reciprocal(PetscReal u)
+{
+  return 1 / u;
+}
+
 static PetscErrorCode TestDomainErrors(void)
 {
   Host host = radiative;
   Run  run;
 
   PetscFunctionBegin;
-  host.needsPositive  = PETSC_TRUE;
-  host.law            = Constant;
-  host.gradientFactor = 1;
-  host.start          = 0.01;
+  host.needsPositive = PETSC_TRUE;
+  host.law           = Reciprocal;
+  host.bottom        = 2e-3;
   PetscCall(Begin(&run, "domain errors", host, ""));
-  PetscCall(Solve(&run, run.snes, 20));
+  PetscCall(Solve(&run, run.snes, 30));
   Expect(run.host.numDomainErrors > 0, "No state left the domain");
   PetscCall(VecSet(run.host.x, -1));
   PetscCall(SolveFor(&run, SNES_DIVERGED_FUNCTION_DOMAIN));

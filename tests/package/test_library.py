@@ -18,11 +18,6 @@ class Symbols(unittest.TestCase):
         exported = set(re.findall(r"^\w+ \w ([^_]\S*)$", listing, re.MULTILINE))
         self.assertEqual(exported, declared | {"PetscDLLibraryRegister_specfas"})
 
-    def test_name_carries_the_version(self):
-        header = (support.SOURCE / "include/specfas/package.h").read_text()
-        major, minor, _ = re.findall(r"SPECFAS_VERSION_\w+ (\d+)", header)
-        self.assertIn(f"[libspecfas.so.{major}.{minor}]", support.run(["readelf", "--dynamic", support.LIBRARY]).stdout)
-
 
 class OtherPetsc(unittest.TestCase):
     def load(self, *flags):

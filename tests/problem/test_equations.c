@@ -96,6 +96,25 @@ static PetscErrorCode CheckEveryLaw(Rectangle *rectangle, Mat J)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The state has cells on both sides of each boundary's switch. */
+static PetscErrorCode CheckEveryOutlet(SpecFASProblem problem, Mat J)
+{
+  PetscFunctionBegin;
+  PetscCall(SpecFASProblemSetLeakage(problem, NULL, RIGHT, 0.7, 0.9));
+  PetscCall(CheckJacobian(problem, J, "leakage"));
+  PetscCall(SpecFASProblemSetDrain(problem, NULL, RIGHT, 0.7, 0.9));
+  PetscCall(CheckJacobian(problem, J, "a drain"));
+  PetscCall(SpecFASProblemSetSeepage(problem, NULL, RIGHT, 0.4));
+  PetscCall(CheckJacobian(problem, J, "a seepage face"));
+  PetscCall(SpecFASProblemSetOutflowFunction(problem, NULL, RIGHT, Bell, NULL, NULL));
+  PetscCall(CheckJacobian(problem, J, "an outflow function"));
+  PetscCall(SpecFASProblemSetFreeDrainage(problem, NULL, BOTTOM));
+  PetscCall(CheckJacobian(problem, J, "free drainage"));
+  PetscCall(SpecFASProblemSetRain(problem, NULL, TOP, 4));
+  PetscCall(CheckJacobian(problem, J, "rain"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode TestJacobian(void)
 {
   Rectangle rectangle;
@@ -113,6 +132,11 @@ static PetscErrorCode TestJacobian(void)
   PetscCall(RectangleSetUp(&rectangle));
   PetscCall(CheckJacobian(rectangle.problem, dense, "a dense matrix and a new graph"));
   PetscCall(CheckJacobian(rectangle.problem, own, "a new graph"));
+  PetscCall(FixtureSetLaw(rectangle.problem, "-kappa_type gardner -kappa_alpha 2"));
+  PetscCall(CheckEveryOutlet(rectangle.problem, own));
+  PetscCall(FixtureSetLaw(rectangle.problem, "-kappa_type brooks_corey -kappa_air_entry -0.2 -kappa_lambda 0.4"));
+  PetscCall(SpecFASProblemSetFaceAverage(rectangle.problem, SPECFAS_AVERAGE_HARMONIC));
+  PetscCall(CheckEveryOutlet(rectangle.problem, own));
   PetscCall(MatDestroy(&own));
   PetscCall(MatDestroy(&dense));
   PetscCall(RectangleReset(&rectangle));

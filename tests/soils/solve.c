@@ -104,6 +104,32 @@ static PetscErrorCode SetPhysics(const Site *site, SpecFASProblem problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ComputeResidual(PETSC_UNUSED SNES snes, Vec x, Vec F, void *problem)
+{
+  return SpecFASProblemComputeResidual(problem, x, F);
+}
+
+static PetscErrorCode ComputeJacobian(PETSC_UNUSED SNES snes, Vec x, PETSC_UNUSED Mat J, Mat P, void *problem)
+{
+  return SpecFASProblemComputeJacobian(problem, x, P);
+}
+
+/* With -black_box the SNES gets only a residual and a Jacobian, as from a program that describes nothing. */
+static PetscErrorCode Pose(SpecFASProblem problem, SNES snes)
+{
+  PetscBool isBlackBox = PETSC_FALSE;
+  Mat       J;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-black_box", &isBlackBox, NULL));
+  if (!isBlackBox) PetscFunctionReturn(SNESSpecFASSetProblem(snes, problem));
+  PetscCall(SpecFASProblemCreateMatrix(problem, &J));
+  PetscCall(SNESSetFunction(snes, NULL, ComputeResidual, problem));
+  PetscCall(SNESSetJacobian(snes, J, J, ComputeJacobian, problem));
+  PetscCall(MatDestroy(&J));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The tolerances are those of specfas-solve. */
 static PetscErrorCode Solve(SpecFASProblem problem, Vec x, Outcome *outcome)
 {
@@ -113,7 +139,7 @@ static PetscErrorCode Solve(SpecFASProblem problem, Vec x, Outcome *outcome)
 
   PetscFunctionBeginUser;
   PetscCall(SNESCreate(PETSC_COMM_WORLD, &snes));
-  PetscCall(SNESSpecFASSetProblem(snes, problem));
+  PetscCall(Pose(problem, snes));
   PetscCall(SNESSetType(snes, SNESSPECFAS));
   PetscCall(SNESSetTolerances(snes, PETSC_DEFAULT, 1e-8, 0, 200, PETSC_DEFAULT));
   PetscCall(SNESSetFromOptions(snes));

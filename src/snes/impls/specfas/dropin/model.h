@@ -33,7 +33,9 @@ PetscErrorCode ModelSetFromOptions(Model model, SNES snes, CompatOptionItems Pet
 PetscErrorCode ModelSetUp(Model model, SNES snes);
 /* Once a solve, before its first step. Takes a description if there is one, and evaluates nothing. */
 PetscErrorCode ModelBeginSolve(Model model, SNES snes);
-/* Learns from J(x), which the SNES's matrices hold. Evaluates nothing. */
+/* Whether the last Jacobian is that of a time step, with storage in nearly every cell. Evaluates nothing. */
+PetscErrorCode ModelFindStorage(SNES snes, PetscBool *found);
+/* Takes a recovered cell term from J(x), which the SNES's matrices hold. Evaluates nothing. */
 PetscErrorCode ModelObserve(Model model, SNES snes, Vec x, Vec F);
 /* For a solve that has shown itself hard: may evaluate the program, and returns it to x. The SNES's matrices may then hold the
    Jacobian of another state. *improved says whether there is a new problem. */

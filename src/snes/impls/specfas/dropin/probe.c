@@ -34,15 +34,29 @@ PetscErrorCode ProbeBegin(SNES snes, Vec x, Vec F, Probe *probe)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Some residuals, such as SNESSetPicard()'s, assemble the matrix too. */
+static PetscErrorCode RestoreStart(const Probe *probe)
+{
+  PetscScalar *x;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayWrite(probe->x, &x));
+  PetscCall(PetscArraycpy(x, probe->start, probe->numCells));
+  PetscCall(VecRestoreArrayWrite(probe->x, &x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Some residuals, such as SNESSetPicard()'s, assemble the matrix too, and some copy their argument into the solution. */
 static PetscErrorCode ComputeResidual(Probe *probe, Vec state)
 {
   PetscObject      matrix = (PetscObject)probe->snes->jacobian_pre;
-  PetscObjectState before, after;
+  PetscObjectState before, after, xBefore, xAfter;
 
   PetscFunctionBegin;
   PetscCall(PetscObjectStateGet(matrix, &before));
+  PetscCall(PetscObjectStateGet((PetscObject)probe->x, &xBefore));
   PetscCall(SNESComputeFunction(probe->snes, state, probe->residualVec));
+  PetscCall(PetscObjectStateGet((PetscObject)probe->x, &xAfter));
+  if (xAfter != xBefore) PetscCall(RestoreStart(probe));
   PetscCall(PetscObjectStateGet(matrix, &after));
   if (after != before) probe->jacobianIsAtStart = PETSC_FALSE;
   probe->isAtStart = (PetscBool)(state == probe->x);
@@ -59,6 +73,7 @@ static PetscErrorCode ComputeJacobian(Probe *probe, Vec state)
   PetscFunctionBegin;
   snes->lagjacobian = snes->lagpreconditioner = 1;
   PetscCall(SNESComputeJacobian(snes, state, snes->jacobian, snes->jacobian_pre));
+  if (state != probe->x) PetscCall(RestoreStart(probe));
   snes->lagjacobian       = jacobianLag;
   snes->lagpreconditioner = preconditionerLag;
   probe->numJacobians++;

@@ -33,7 +33,7 @@ static PetscErrorCode SNESLineSearchApply_SpecFAS(SNESLineSearch linesearch)
   Stepper        *stepper = &search->stepper;
   const SNES      snes    = linesearch->snes;
   const PetscReal norm    = linesearch->fnorm;
-  PetscBool       isNew = (PetscBool)!snes->iter, moved = PETSC_FALSE;
+  PetscBool       isNew = (PetscBool)!snes->iter, moved = PETSC_FALSE, improved = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscCheck(linesearch->vec_sol == snes->vec_sol && linesearch->vec_update == snes->vec_sol_update && snes->jacobian_pre,
@@ -45,15 +45,19 @@ static PetscErrorCode SNESLineSearchApply_SpecFAS(SNESLineSearch linesearch)
     PetscCall(StepperBegin(stepper));
   }
   PetscCall(VecCopy(linesearch->vec_update, stepper->newton));
-  PetscCall(ModelObserve(search->model, snes, snes->vec_sol, snes->vec_func));
-  if (!isNew && StepperFindsHard(stepper)) PetscCall(StepperInvestigate(stepper, &(PetscInt){0}, &isNew));
-  if (isNew) PetscCall(Start(linesearch, &moved));
+  PetscCall(StepperObserve(stepper, snes->vec_sol));
+  if (StepperFindsHard(stepper)) PetscCall(StepperInvestigate(stepper, &(PetscInt){0}, &improved));
+  if (isNew || improved) PetscCall(Start(linesearch, &moved));
   if (!moved) {
     /* Full steps go on while they pay. */
-    stepper->rule.acceptance = StepperTrustsLaw(stepper) && (isNew || search->rate < 1) ? ACCEPT_FINITE : ACCEPT_DECREASE;
+    stepper->rule.acceptance = StepperTrustsLaw(stepper) && (isNew || improved || search->rate < 1) ? ACCEPT_FINITE : ACCEPT_DECREASE;
     stepper->rule.maxNorm    = snes->divtol > 0 ? PetscMax(snes->divtol * snes->rnorm0, norm) : PETSC_MAX_REAL;
     PetscCall(StepperPrepare(stepper));
     PetscCall(StepTake(linesearch, &stepper->rule, stepper->newton, &stepper->outcome));
+  }
+  if (stepper->outcome.length == 0) {
+    PetscCall(StepperInvestigate(stepper, &(PetscInt){0}, &improved));
+    if (improved) PetscCall(Start(linesearch, &moved));
   }
   search->rate = moved || norm == 0 ? 0 : linesearch->fnorm / norm;
   StepperWatch(stepper, search->rate);

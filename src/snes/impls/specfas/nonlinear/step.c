@@ -19,6 +19,19 @@ PetscErrorCode StepPrepare(SNESLineSearch search, Vec x, Vec F, Vec y)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Like Newton's step, ours must not drift along a null space that the program has declared. */
+static PetscErrorCode RemoveNullSpace(SNESLineSearch search)
+{
+  MatNullSpace space;
+
+  PetscFunctionBegin;
+  PetscCall(MatGetNullSpace(search->snes->jacobian, &space));
+  if (!space) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MatNullSpaceRemove(space, search->vec_update));
+  PetscCall(VecWAXPY(search->vec_sol_new, -1, search->vec_update, search->vec_sol));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The checks see the step as it will be taken, which has length 1. A residual may copy its argument into the solution vector. */
 static PetscErrorCode Evaluate(SNESLineSearch search, PetscReal *norm)
 {
@@ -27,6 +40,7 @@ static PetscErrorCode Evaluate(SNESLineSearch search, PetscReal *norm)
 
   PetscFunctionBegin;
   search->lambda = 1;
+  PetscCall(RemoveNullSpace(search));
   PetscCall(SNESLineSearchPreCheck(search, x, y, &changedY));
   if (changedY) PetscCall(VecWAXPY(trial, -1, y, x));
   PetscCall(SNESLineSearchPostCheck(search, x, y, trial, &changedY, &changedTrial));
@@ -73,7 +87,8 @@ static PetscErrorCode Try(SNESLineSearch search, const StepRule *rule, Vec newto
 
   PetscFunctionBegin;
   PetscCall(VecAXPBY(y, outcome->length, 0, newton));
-  if (!outcome->isPlain) PetscCall(StepTransform(rule, x, y, &outcome->change));
+  if (!outcome->isPlain)
+    PetscCall(rule->grid ? StepTransform(rule, x, y, &outcome->change) : SecantsTransform(rule->secants, y, &outcome->change));
   PetscCall(VecWAXPY(search->vec_sol_new, -1, y, x));
   PetscCall(RelaxAndEvaluate(search, rule, outcome->change, norm));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -121,6 +136,21 @@ static PetscReal Shorten(PetscReal length, PetscReal before, PetscReal after)
   return PetscClipInterval(length * length / (PetscSqr(after / before) - 1 + 2 * length), length / 10, length / 2);
 }
 
+/* A guess is worth trying at lengths beyond that of the last plain step, and must do half as well as that step promised. */
+static PetscErrorCode TryGuess(SNESLineSearch search, const StepRule *rule, Vec newton, StepOutcome *outcome, PetscReal *norm)
+{
+  const StepOutcome plain = {.length = outcome->length, .change = 1, .isPlain = PETSC_TRUE};
+
+  PetscFunctionBegin;
+  do {
+    PetscCall(Try(search, rule, newton, outcome, norm));
+    if (*norm < (1 - rule->plainLength * plain.length / 2) * search->fnorm) PetscFunctionReturn(PETSC_SUCCESS);
+    outcome->length = Shorten(outcome->length, search->fnorm, *norm);
+  } while (outcome->length > 2 * rule->plainLength && !StepIsOutOfEvaluations(search->snes));
+  *outcome = plain;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Backtrack(SNESLineSearch search, const StepRule *rule, Vec newton, StepOutcome *outcome, PetscReal *norm)
 {
   const PetscBool mustFall = (PetscBool)(rule->acceptance == ACCEPT_DECREASE && search->fnorm > 0);
@@ -131,8 +161,7 @@ static PetscErrorCode Backtrack(SNESLineSearch search, const StepRule *rule, Vec
     if (*norm < rule->maxNorm && (!mustFall || *norm <= (1 - sufficientDecrease * outcome->length) * search->fnorm))
       PetscFunctionReturn(PETSC_SUCCESS);
     if ((IsFinite(*norm) && backtracks++ >= rule->maxBacktracks) || StepIsOutOfEvaluations(search->snes)) break;
-    if (rule->isGuess && !outcome->isPlain) outcome->isPlain = PETSC_TRUE;
-    else outcome->length = Shorten(outcome->length, search->fnorm, *norm);
+    outcome->length = Shorten(outcome->length, search->fnorm, *norm);
   }
   outcome->length = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -191,9 +220,10 @@ PetscErrorCode StepTake(SNESLineSearch search, const StepRule *rule, Vec newton,
   PetscReal norm = 0;
 
   PetscFunctionBegin;
-  *outcome = (StepOutcome){.length = search->damping * rule->damping, .change = 1, .isPlain = (PetscBool)!rule->grid};
+  *outcome = (StepOutcome){.length = search->damping * rule->damping, .change = 1, .isPlain = (PetscBool)(!rule->grid && !rule->secants)};
   PetscCall(VecCopy(search->vec_update, newton));
-  PetscCall(Backtrack(search, rule, newton, outcome, &norm));
+  if (rule->secants) PetscCall(TryGuess(search, rule, newton, outcome, &norm));
+  if (!rule->secants || outcome->isPlain) PetscCall(Backtrack(search, rule, newton, outcome, &norm));
   if (outcome->length > 0 && rule->acceptance == ACCEPT_ENERGY) PetscCall(SeekLeastEnergy(search, rule, newton, outcome, &norm));
   if (outcome->length == 0) PetscCall(VecCopy(newton, search->vec_update));
   PetscCall(outcome->length > 0 ? Accept(search, norm) : Reject(search));

@@ -2,6 +2,7 @@
    backtracking. It works in the vectors of a line search of any type. */
 #pragma once
 
+#include "dropin/secants.h"
 #include "nonlinear/grid.h"
 
 typedef enum {
@@ -11,16 +12,17 @@ typedef enum {
 } Acceptance;
 
 typedef struct {
-  Grid       grid; /* NULL for a plain step */
-  PetscBool  relaxes;
-  PetscBool  isInexact; /* the grid only models the residual, so that its load holds for one state */
-  PetscBool  isGuess;   /* a step that the law spoils is taken again without it */
-  PetscReal  bounds[2], maxKappaChange;
-  PetscReal  damping;
-  PetscReal  maxNorm; /* of the residual after any step */
-  Acceptance acceptance;
-  PetscInt   maxBacktracks;
-  Vec        rowScale; /* which makes the residual a gradient, or NULL */
+  Grid           grid;    /* whose law shapes the step, or NULL */
+  const Secants *secants; /* or else a guess at the law, which each step must bear out; or NULL */
+  PetscBool      relaxes;
+  PetscBool      isInexact; /* the grid only models the residual, so that its load holds for one state */
+  PetscReal      bounds[2], maxKappaChange;
+  PetscReal      damping;
+  PetscReal      plainLength; /* of the last plain step */
+  PetscReal      maxNorm;     /* of the residual after any step */
+  Acceptance     acceptance;
+  PetscInt       maxBacktracks;
+  Vec            rowScale; /* which makes the residual a gradient, or NULL */
 } StepRule;
 
 typedef struct {

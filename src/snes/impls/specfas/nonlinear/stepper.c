@@ -10,6 +10,8 @@ static const PetscReal coldShare = 0.45;
 static const PetscReal dryShare = 0.01;
 /* A step that leaves more than this share of the residual is slow. */
 static const PetscReal slowRate = 0.25;
+/* A recovered model whose start raises the residual by this factor lacks something, such as a boundary that switches. */
+static const PetscReal absurdGrowth = 1e6;
 enum { MAX_DOUBT = 3 };
 
 void StepperInitialize(Stepper *stepper, SNES snes, const Settings *settings, Model model)
@@ -23,6 +25,8 @@ PetscErrorCode StepperReset(Stepper *stepper)
   PetscCall(HierarchyReset(&stepper->hierarchy));
   PetscCall(VecDestroy(&stepper->newton));
   PetscCall(VecDestroy(&stepper->first));
+  PetscCall(SecantsReset(&stepper->secants));
+  stepper->doubt = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -80,6 +84,7 @@ static PetscErrorCode Survey(Stepper *stepper)
   stepper->rule    = (StepRule){.bounds         = {-PETSC_MAX_REAL, PETSC_MAX_REAL},
                                 .maxKappaChange = settings->maxKappaChange > 0 ? settings->maxKappaChange : PETSC_MAX_REAL,
                                 .damping        = 1,
+                                .plainLength    = 1,
                                 .maxNorm        = PETSC_MAX_REAL,
                                 .maxBacktracks  = SettingsMaxBacktracks(settings),
                                 .rowScale       = stepper->model->rowScale};
@@ -101,6 +106,7 @@ PetscErrorCode StepperBegin(Stepper *stepper)
   const Vec x = stepper->snes->vec_sol;
 
   PetscFunctionBegin;
+  SecantsBeginSolve(&stepper->secants);
   PetscCall(Survey(stepper));
   if (StepperIsDescribed(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
   if (!stepper->first) PetscCall(VecDuplicate(x, &stepper->first));
@@ -111,13 +117,18 @@ PetscErrorCode StepperBegin(Stepper *stepper)
 /* A model's errors grow with the roughness of a state, so one that can be trusted begins again from the initial guess. */
 PetscErrorCode StepperInvestigate(Stepper *stepper, PetscInt *linearizations, PetscBool *improved)
 {
-  const SNES     snes  = stepper->snes;
-  const StepRule plain = {0};
+  const SNES     snes       = stepper->snes;
+  const StepRule plain      = {0};
+  PetscBool      isTimeStep = PETSC_FALSE;
 
   PetscFunctionBegin;
-  PetscCall(ModelInvestigate(stepper->model, snes, snes->vec_sol, snes->vec_func, linearizations, improved));
+  *improved = PETSC_FALSE;
+  if (stepper->model->isInvestigated || (stepper->model->problem && !stepper->model->recovery)) PetscFunctionReturn(PETSC_SUCCESS);
+  /* A time step that is too hard is cut by its program, and its model would not be trusted. */
+  if (stepper->settings->cycle == SNES_SPECFAS_CYCLE_DEFAULT && !stepper->model->namesLaw) PetscCall(ModelFindStorage(snes, &isTimeStep));
+  if (!isTimeStep) PetscCall(ModelInvestigate(stepper->model, snes, snes->vec_sol, snes->vec_func, linearizations, improved));
   if (!*improved) PetscFunctionReturn(PETSC_SUCCESS);
-  stepper->doubt = 0;
+  stepper->isRefuted = PETSC_FALSE;
   PetscCall(HierarchyUpdate(&stepper->hierarchy, stepper->model->problem));
   if (StepperTrustsLaw(stepper)) {
     PetscCall(StepPrepare(snes->linesearch, snes->vec_sol, snes->vec_func, snes->vec_sol_update));
@@ -147,15 +158,33 @@ static PetscBool NeedsRelaxation(const Stepper *stepper)
   return (PetscBool)(d->gravity || d->hasCellTerm || d->hasOtherKinds || d->average == SPECFAS_AVERAGE_UPWIND || stepper->hasDryCells);
 }
 
+static PetscBool WantsSecants(const Stepper *stepper)
+{
+  const Model model = stepper->model;
+
+  return (PetscBool)((model->recovery || !model->problem) && !StepperTrustsLaw(stepper) && !stepper->isGradient &&
+                     stepper->doubt < MAX_DOUBT);
+}
+
+PetscErrorCode StepperObserve(Stepper *stepper, Vec x)
+{
+  const SNES snes = stepper->snes;
+
+  PetscFunctionBegin;
+  if (WantsSecants(stepper)) PetscCall(SecantsObserve(&stepper->secants, x, snes->jacobian_pre));
+  if (stepper->settings->cycle != SNES_SPECFAS_CYCLE_DEFAULT) PetscCall(ModelObserve(stepper->model, snes, x, snes->vec_func));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode StepperPrepare(Stepper *stepper)
 {
   StepRule *rule = &stepper->rule;
 
   PetscFunctionBegin;
   PetscCall(HierarchyUpdate(&stepper->hierarchy, stepper->model->problem));
-  rule->isGuess = (PetscBool)!StepperTrustsLaw(stepper);
-  rule->grid    = StepperHasLaw(stepper) && stepper->doubt < MAX_DOUBT ? stepper->hierarchy.tiers[0].grid : NULL;
-  rule->relaxes = (PetscBool)(rule->grid && !rule->isGuess && NeedsRelaxation(stepper));
+  rule->grid    = StepperTrustsLaw(stepper) ? stepper->hierarchy.tiers[0].grid : NULL;
+  rule->secants = WantsSecants(stepper) && stepper->secants.hasRates ? &stepper->secants : NULL;
+  rule->relaxes = (PetscBool)(rule->grid && NeedsRelaxation(stepper));
   if (rule->grid && HasKnownLoad(stepper))
     PetscCall(ProblemGetPressureBounds(stepper->model->problem, stepper->snes->vec_rhs, rule->bounds));
   rule->isInexact = (PetscBool)!StepperIsDescribed(stepper);
@@ -165,9 +194,11 @@ PetscErrorCode StepperPrepare(Stepper *stepper)
 
 void StepperWatch(Stepper *stepper, PetscReal rate)
 {
-  stepper->numSlowSteps += rate > slowRate;
-  if (stepper->rule.grid && stepper->rule.isGuess)
-    stepper->doubt = PetscMax(stepper->doubt + (stepper->outcome.isPlain ? 1 : -1), -MAX_DOUBT);
+  const StepOutcome outcome = stepper->outcome;
+
+  stepper->numSlowSteps += outcome.isPlain && rate > slowRate;
+  if (outcome.isPlain && outcome.length > 0) stepper->rule.plainLength = PetscMin(outcome.length, 1);
+  if (stepper->rule.secants) stepper->doubt = PetscMax(stepper->doubt + (outcome.isPlain ? 1 : -1), -MAX_DOUBT);
 }
 
 /* Coarse levels cannot move the cells that a program fixes, and would take their present values for boundary data. */
@@ -194,9 +225,10 @@ static PetscBool WantsStart(const Stepper *stepper)
 
 PetscErrorCode StepperStart(Stepper *stepper, PetscBool *moved)
 {
-  const SNES snes      = stepper->snes;
-  Hierarchy *hierarchy = &stepper->hierarchy;
-  PetscBool  settled   = PETSC_FALSE;
+  const SNES      snes        = stepper->snes;
+  Hierarchy      *hierarchy   = &stepper->hierarchy;
+  PetscBool       settled     = PETSC_FALSE;
+  const PetscBool isRecovered = (PetscBool)(stepper->model->route == ROUTE_RECOVERED);
 
   PetscFunctionBegin;
   *moved = PETSC_FALSE;
@@ -206,7 +238,8 @@ PetscErrorCode StepperStart(Stepper *stepper, PetscBool *moved)
   PetscCall(SetLoad(stepper));
   PetscCall(HierarchyComplete(hierarchy));
   PetscCall(HierarchyStart(hierarchy, &stepper->rule, snes->vec_sol, snes->linesearch->vec_sol_new));
-  PetscCall(StepMove(snes->linesearch, &stepper->rule, PETSC_MAX_REAL, moved));
+  PetscCall(StepMove(snes->linesearch, &stepper->rule, isRecovered ? absurdGrowth * snes->linesearch->fnorm : PETSC_MAX_REAL, moved));
+  stepper->isRefuted = (PetscBool)(isRecovered && !*moved);
   PetscCall(HierarchyMonitor(hierarchy, 0, snes->vec_func, hierarchy->count > 1 ? "interpolated" : "relaxed"));
   if (settled) *moved = PETSC_TRUE;
   stepper->isCold = PETSC_FALSE;

@@ -17,15 +17,17 @@ typedef struct {
   Budget           budget; /* of the last state that was asked for */
   PetscObjectState budgetState;
 
-  PetscInt doubt; /* by how many the steps that a guessed law has spoiled outnumber the others */
+  PetscBool isRefuted; /* the program has rejected the start that its recovered model gave */
+  Secants   secants;
+  PetscInt  doubt; /* by how many the steps that the secants have spoiled outnumber the others */
 
   /* Of the current solve. */
   StepRule    rule;
   StepOutcome outcome;
-  PetscInt    numSlowSteps;
-  PetscBool   isCold;      /* the cells' imbalances are of the size of the whole flow */
-  PetscBool   isGradient;  /* conductances are constant, so that the residual is likely the gradient of an energy */
-  PetscBool   hasDryCells; /* some kappa is zero, or far below that on the boundary */
+  PetscInt    numSlowSteps; /* that were plain */
+  PetscBool   isCold;       /* the cells' imbalances are of the size of the whole flow */
+  PetscBool   isGradient;   /* conductances are constant, so that the residual is likely the gradient of an energy */
+  PetscBool   hasDryCells;  /* some kappa is zero, or far below that on the boundary */
 } Stepper;
 
 /* The stepper must stay at its address, and the settings and the model must outlive it. */
@@ -36,6 +38,8 @@ PetscErrorCode StepperReset(Stepper *stepper);
 PetscErrorCode StepperBegin(Stepper *stepper);
 /* Replaces a cold state by the result of nested iteration. */
 PetscErrorCode StepperStart(Stepper *stepper, PetscBool *moved);
+/* Learns from J(x), which the SNES's matrices hold. */
+PetscErrorCode StepperObserve(Stepper *stepper, Vec x);
 /* Brings the rule up to date, before each step. */
 PetscErrorCode StepperPrepare(Stepper *stepper);
 /* A coarse correction, if the cycle has them. It is kept only if it lowers the residual. */
@@ -51,10 +55,10 @@ PetscErrorCode StepperGetBudget(Stepper *stepper, Budget *budget);
 /* After a step, which cut the residual by rate. */
 void StepperWatch(Stepper *stepper, PetscReal rate);
 
-/* Whether Newton's method has shown itself to be far from its quadratic phase. */
+/* Whether Newton's method has shown itself to be far from its quadratic phase, or the user has said so by naming a law. */
 static inline PetscBool StepperFindsHard(const Stepper *stepper)
 {
-  return (PetscBool)(stepper->outcome.length < 0.5 || stepper->numSlowSteps >= 3);
+  return (PetscBool)(stepper->numSlowSteps >= 3 || stepper->model->namesLaw);
 }
 
 /* Whether there is a law that varies, so that steps are Kirchhoff's. */
@@ -63,10 +67,11 @@ static inline PetscBool StepperHasLaw(const Stepper *stepper)
   return (PetscBool)(stepper->hierarchy.count && !stepper->hierarchy.tiers[0].grid->d->hasConstantLaw);
 }
 
-/* A recovered cell term is only a tangent, which says nothing of a long step. The law is then a guess, which each step must bear out. */
+/* A recovered cell term is only a tangent, which says nothing of a long step. */
 static inline PetscBool StepperTrustsLaw(const Stepper *stepper)
 {
-  return (PetscBool)(StepperHasLaw(stepper) &&
+  return (PetscBool)(StepperHasLaw(stepper) && !stepper->isRefuted &&
+
                      !(stepper->model->route == ROUTE_RECOVERED && stepper->hierarchy.tiers[0].grid->d->hasCellTerm));
 }
 

@@ -94,7 +94,7 @@ static PetscErrorCode LinearizeProgram(Solver solver, Vec x)
   PetscCall(PetscObjectStateGet((PetscObject)snes->jacobian_pre, &after));
   if (after == before) PetscFunctionReturn(PETSC_SUCCESS);
   solver->numLinearizations++;
-  PetscCall(ModelObserve(solver->model, snes, x, snes->vec_func));
+  PetscCall(StepperObserve(&solver->tuned->stepper, x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -206,8 +206,8 @@ static PetscErrorCode Iterate(Solver solver, PetscInt iteration)
   PetscTryTypeMethod(snes, update, snes->iter);
   PetscCall(VecNorm(snes->vec_func, NORM_2, &tuned->norm));
   PetscCall(VecCopy(snes->vec_sol, snes->work[0]));
-  if (iteration == 1) PetscCall(Start(solver));
-  else if (StepperFindsHard(&tuned->stepper)) PetscCall(Investigate(solver, &improved));
+  if (StepperFindsHard(&tuned->stepper)) PetscCall(Investigate(solver, &improved));
+  if (iteration == 1 && !improved) PetscCall(Start(solver));
   if (tuned->norm > tuned->goal) PetscCall(StepperCorrect(&tuned->stepper));
   PetscCall(VecNorm(snes->vec_func, NORM_2, &tuned->norm));
   PetscCall(Step(solver));
