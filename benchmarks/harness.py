@@ -24,14 +24,14 @@ def create_parser(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--build", type=Path, default=SOURCE / "build", help="CMake's build directory")
     parser.add_argument("--data", type=Path, default=SOURCE.parent / "shared" / "data",
-                        help="the directory with egg/, spe10/ and meshes/; cases whose files are missing are left out")
+                        help="the directory with egg/, spe10/, fields/ and meshes/; cases whose files are missing are left out")
     parser.add_argument("--timeout", type=float, default=900, help="seconds after which a run counts as failed")
     return parser
 
 
 class Runner:
-    def __init__(self, arguments: argparse.Namespace) -> None:
-        self.program = arguments.build / "bin" / "specfas-solve"
+    def __init__(self, arguments: argparse.Namespace, build: Path | None = None) -> None:
+        self.program = (build or arguments.build) / "bin" / "specfas-solve"
         self.data: Path = arguments.data
         self.timeout: float = arguments.timeout
         self.scratch = tempfile.TemporaryDirectory()
@@ -79,6 +79,10 @@ def richards(soil: str, refine: int) -> str:
 
 
 SPE10 = "-problem spe10 -perm_file @spe10/spe_perm.dat"
+
+
+def van_genuchten(alpha: float, n: float) -> str:
+    return f"-gravity -kappa_type van_genuchten -kappa_alpha {alpha} -kappa_n {n}"
 
 
 def seconds(report: Report) -> float:

@@ -7,7 +7,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from matplotlib.figure import Figure
+from plotting import require
+
+require("matplotlib")
+
+from matplotlib.figure import Figure  # noqa: E402
 
 Point = dict[str, Any]
 

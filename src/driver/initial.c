@@ -78,7 +78,7 @@ static PetscErrorCode PickRows(const Domain *domain, const PetscBool active[], d
     Row              wanted = {0};
 
     for (PetscInt d = 0; d < domain->dim; d++) wanted.place[d] = Quantize(x[d], step);
-    const Row *found = bsearch(&wanted, rows, (size_t)count, sizeof(Row), CompareRows);
+    const Row *found = rows ? bsearch(&wanted, rows, (size_t)count, sizeof(Row), CompareRows) : NULL;
 
     InputCheck(found || !active[cell], "it has no row for the cell at x = %.12g, y = %.12g; it must be a solution on the same cells",
                (double)x[0], (double)x[1]);

@@ -3,10 +3,6 @@
 
 #include <signal.h>
 
-static const char help[] = "specfas-solve solves -div(K0 kappa(h) grad p) = f on a Cartesian grid or a mesh, with any type of SNES.\n"
-                           "For example: specfas-solve -problem richards-loam -snes_monitor -solution_file loam.vtu\n"
-                           "The exit status is 0 if it converged, 2 if it did not, and 1 for bad input.\n";
-
 /* Without a problem, -help and -version are all there is to do. With one, -help goes on to the solve, which lists the options of the
    nested solvers as they are set up. */
 static PetscErrorCode Help(Run *run, PetscBool *isAll)
@@ -61,7 +57,7 @@ int main(int argc, char **argv)
   PrepareHeap();
   MPI_Init(&argc, &argv);
   FailureInitialize();
-  if (FailureShare(PetscInitialize(&argc, &argv, NULL, help))) {
+  if (FailureShare(PetscInitialize(&argc, &argv, NULL, helpIntroduction))) {
     FailureReport();
     status = EXIT_BAD_INPUT;
   } else {

@@ -40,4 +40,6 @@ PetscErrorCode OptionNamesWarnOfUnused(OptionNames *names);
 PetscErrorCode OptionNamesDestroy(OptionNames *names);
 
 PetscErrorCode OptionsWarnOfStrayArguments(int argc, char *const argv[]);
-PetscErrorCode OptionsPrintHelp(void);
+/* The screen with which -help opens, and the whole list. */
+extern const char helpIntroduction[];
+PetscErrorCode    OptionsPrintHelp(void);

@@ -60,7 +60,7 @@ static PetscErrorCode Monitor(TS ts, PetscInt step, PetscReal time, Vec p, void 
   if (!timeline->hasTolerance) PetscCall(SetTolerance(ts, p, timeline->height));
   if (!ProgressShow("time %g of %g, step %" PetscInt_FMT " of length %.3g", (double)time, (double)timeline->end, step, (double)dt) &&
       numLines > timeline->numLines)
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "time %g of %g, step %" PetscInt_FMT "\n", (double)time, (double)timeline->end, step));
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "time %.6g of %.6g, step %" PetscInt_FMT "\n", (double)time, (double)timeline->end, step));
   timeline->numLines = numLines;
   PetscCall(SeriesOffer(&timeline->series, time, timeline->domain, timeline->solver));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -134,7 +134,7 @@ static PetscErrorCode ReadResult(Solver *solver, Result *result)
   result->levels = PetscMax(result->levels, 1);
   if (reason < 0 && result->reason >= 0) result->reason = SNES_DIVERGED_MAX_IT;
   if (reason > 0 && result->reason <= 0) result->reason = SNES_CONVERGED_ITS;
-  if (reason == TS_CONVERGED_ITS) PetscCall(Notice("-ts_max_steps ended the run at time %g", (double)result->time));
+  if (reason == TS_CONVERGED_ITS) PetscCall(Notice("-ts_max_steps ended the run at time %.6g", (double)result->time));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

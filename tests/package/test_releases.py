@@ -11,7 +11,7 @@ SMALL = "-grid_cells 24,24 -dirichlet_xmin 0 -source 0.001 -kappa_type exp -kapp
 
 
 def first_column(text):
-    return {name for cell in re.findall(r"^\| (`.*?) \|", text, re.MULTILINE) for name in re.findall(r"`([^` ]+)", cell)}
+    return {name for cell in re.findall(r"^\| (`.*?) \|", text, re.MULTILINE) for name in re.findall(r"`([^` ]+)[^`]*`", cell)}
 
 
 class Releases(unittest.TestCase):

@@ -266,15 +266,16 @@ static PetscErrorCode CreateCells(Domain *domain)
   PetscCall(PetscMalloc2(domain->numCells, &volumes, 3 * domain->numCells, &centers));
   for (size_t position = 0; position < model->shape[0] * model->shape[1] * model->shape[2]; position++) {
     if (!IsOwn(domain, model->activeOf[position])) continue;
-    const PetscInt cell  = (PetscInt)model->activeOf[position] - reservoir->firstCell;
-    const Block    block = MeasureBlock(model, position);
+    const PetscInt cell         = (PetscInt)model->activeOf[position] - reservoir->firstCell;
+    const Block    block        = MeasureBlock(model, position);
+    double         permeability = 0; /* an axis without its own takes that of the one before */
 
     domain->filePosition[cell] = (PetscInt)position;
     volumes[cell]              = block.volume;
     for (int d = 0; d < 3; d++) {
-      centers[3 * cell + d] = block.center[d];
-      domain->filePermeability[3 * cell + d] =
-          model->arrays[ECL_PERMX + (model->arrays[ECL_PERMX + d].values ? d : 0)].values[model->activeOf[position]];
+      if (model->arrays[ECL_PERMX + d].values) permeability = model->arrays[ECL_PERMX + d].values[model->activeOf[position]];
+      centers[3 * cell + d]                  = block.center[d];
+      domain->filePermeability[3 * cell + d] = permeability;
     }
   }
   code = SpecFASProblemCreateFromCells(PETSC_COMM_WORLD, 3, domain->numCells, volumes, centers, &domain->problem);

@@ -9,15 +9,14 @@ typedef struct {
 
 static PetscErrorCode TakeFileAxis(const CellFile *file, int axis, PetscReal sizes[])
 {
-  const double *array  = file->arrays[ARRAY_DX + axis];
-  const size_t  stride = axis ? file->shape[0] * (axis > 1 ? file->shape[1] : 1) : 1;
+  const double *array = file->arrays[ARRAY_DX + axis];
 
   PetscFunctionBegin;
   for (size_t c = 0; c < file->shape[0] * file->shape[1] * file->shape[2]; c++) {
-    const size_t index = c / stride % file->shape[axis];
+    const size_t index = CellFileIndex(file, c, axis);
 
     InputCheck(array[c] > 0 && isfinite(array[c]), "-perm_file: D%c of cell %zu is %g, or is not given", "XYZ"[axis], c + 1, array[c]);
-    InputCheck(array[c] == array[index * stride],
+    InputCheck(array[c] == array[index * CellFileStride(file, axis)],
                "-perm_file: D%c varies within a plane of cells, so the grid is not Cartesian. Run the deck's simulator and give "
                "-eclipse_case, or give -grid_spacing",
                "XYZ"[axis]);
@@ -35,11 +34,12 @@ static PetscErrorCode TakeTops(const CellFile *file, const PetscReal thickness[]
 
   PetscFunctionBegin;
   InputCheck(isfinite(depth), "-perm_file: TOPS of the first cell is not given");
-  for (size_t k = 0; k < file->shape[2]; depth += thickness[k++]) {
+  for (size_t k = 0; k < file->shape[2]; k++) {
     for (size_t c = k * layer; c < (k + 1) * layer; c++)
       InputCheck(!(fabs(tops[c] - depth) > 1e-3 * thickness[k]),
                  "-perm_file: by TOPS the layers are not level and in contact, so the grid is not Cartesian. Run the deck's simulator and "
                  "give -eclipse_case, or give -grid_spacing");
+    depth += thickness[k];
   }
   *bottom = -depth;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -47,11 +47,10 @@ static PetscErrorCode TakeTops(const CellFile *file, const PetscReal thickness[]
 
 static bool Disagrees(const CellFile *file, int axis, const PetscReal sizes[])
 {
-  const double *array  = file->arrays[ARRAY_DX + axis];
-  const size_t  stride = axis ? file->shape[0] * (axis > 1 ? file->shape[1] : 1) : 1;
+  const double *array = file->arrays[ARRAY_DX + axis];
 
   for (size_t c = 0; c < file->shape[0] * file->shape[1] * file->shape[2]; c++) {
-    if (fabs(array[c] - sizes[c / stride % file->shape[axis]]) > 1e-6 * array[c]) return true;
+    if (fabs(array[c] - sizes[CellFileIndex(file, c, axis)]) > 1e-6 * array[c]) return true;
   }
   return false;
 }

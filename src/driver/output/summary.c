@@ -28,7 +28,7 @@ PetscErrorCode SummaryPrint(const Result *result)
   if (result->isAtRest) Print("no flow\n");
   else Print("mass balance error %.1e\n", result->imbalance);
   if (result->isInTime)
-    Print("at time %g, after %" PetscInt_FMT " step%s and %" PetscInt_FMT " rejected: in %.6g, out %.6g, stored %.6g, runoff %.6g\n",
+    Print("at time %.6g, after %" PetscInt_FMT " step%s and %" PetscInt_FMT " rejected: in %.6g, out %.6g, stored %.6g, runoff %.6g\n",
           (double)result->time, result->timeSteps, Plural(result->timeSteps), result->rejectedSteps, BalanceGain(&result->balance),
           BalanceLoss(&result->balance), (double)result->balance.storage, (double)result->balance.runoff);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -157,20 +157,21 @@ bool DeckReadArray(Deck *deck, int array)
 bool DeckReadSizes(Deck *deck, int axis)
 {
   const DeckBox whole = DeckWholeGrid(deck);
-  const size_t *shape = deck->file->shape, stride = axis ? shape[0] * (axis > 1 ? shape[1] : 1) : 1;
+  const size_t *shape = deck->file->shape, stride = CellFileStride(deck->file, axis);
   const Token  *token;
-  double       *sizes, count = 0;
+  double       *sizes;
+  size_t        count = 0;
 
   if (!DeckPrepareArray(deck, ARRAY_DX + axis, &whole)) return false;
   sizes = deck->file->arrays[ARRAY_DX + axis];
-  for (;; count += token->repeat) {
+  while (true) {
     if (!DeckAdvance(deck)) return false;
     token = &deck->scanner->token;
-    if (token->type != TOKEN_NUMBER || count + token->repeat > (double)shape[axis]) break;
-    for (size_t i = (size_t)count; i < (size_t)(count + token->repeat); i++) sizes[i * stride] = token->value;
+    if (token->type != TOKEN_NUMBER || token->repeat > (double)(shape[axis] - count)) break;
+    for (size_t i = 0; i < (size_t)token->repeat; i++) sizes[count++ * stride] = token->value;
   }
-  if (token->type != TOKEN_SLASH || count != (double)shape[axis])
+  if (token->type != TOKEN_SLASH || count != shape[axis])
     return ScannerFail(deck->scanner, deck->reader, "D%cV: expected %zu sizes and a slash", "XYZ"[axis], shape[axis]);
-  for (size_t c = 0; c < CellFileCountCells(deck->file); c++) sizes[c] = sizes[c / stride % shape[axis] * stride];
+  for (size_t c = 0; c < CellFileCountCells(deck->file); c++) sizes[c] = sizes[CellFileIndex(deck->file, c, axis) * stride];
   return DeckAdvance(deck);
 }

@@ -31,6 +31,18 @@ typedef struct {
   bool    hasCorners; /* COORD or ZCORN */
 } CellFile;
 
+static inline size_t CellFileStride(const CellFile *file, int axis)
+{
+  return axis ? file->shape[0] * (axis > 1 ? file->shape[1] : 1) : 1;
+}
+
+/* The index along an axis, from 0, of the cell at a position in the arrays. */
+static inline size_t CellFileIndex(const CellFile *file, size_t position, int axis)
+{
+  for (int faster = 0; faster < axis; faster++) position /= file->shape[faster];
+  return position % file->shape[axis];
+}
+
 /* Fills in the arrays of a file whose other members are set. CellFileFree() frees them, after a failure too. */
 bool CellFileRead(Reader *reader, const char *path, CellFile *file);
 void CellFileFree(CellFile *file);

@@ -123,8 +123,8 @@ static bool AddRanks(Reader *reader, const Columns *columns, int column, bool is
     cellOf[row] += stride * (isReversed ? size - 1 - rank : rank);
   }
   if (values && count != size)
-    (void)ReaderFail(reader, "%s: the column %s has %zu different finite values, but there are %zu cells that way", columns->path,
-                     columns->names[column], count, size);
+    ReaderSetError(reader, "%s: the column %s has %zu different finite values, but there are %zu cells that way", columns->path,
+                   columns->names[column], count, size);
   free(values);
   free(sorted);
   return count == size;

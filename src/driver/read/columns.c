@@ -194,7 +194,7 @@ double *ColumnsRead(Reader *reader, const Columns *columns, int column)
   double *values = calloc(columns->numRows + 1, sizeof(double));
   size_t  row = 0, number = columns->line;
 
-  if (!values) (void)ReaderFail(reader, "%s does not fit in memory", columns->path);
+  if (!values) ReaderSetError(reader, "%s does not fit in memory", columns->path);
   for (const char *line = columns->body; values && *line; line = NextLine(line), number++) {
     if (IsBlank(line) || ReadRow(reader, columns, column, line, number, &values[row++])) continue;
     free(values);

@@ -10,14 +10,13 @@
 
 enum { FIRST_BLOCK = 4096, MAX_NUMBER_LENGTH = 400 };
 
-bool ReaderFail(Reader *reader, const char *format, ...)
+void ReaderSetError(Reader *reader, const char *format, ...)
 {
   va_list arguments;
 
   va_start(arguments, format);
   (void)vsnprintf(reader->error, sizeof(reader->error), format, arguments);
   va_end(arguments);
-  return false;
 }
 
 /* A notice that does not fit whole, or is there already, is left out. */

@@ -12,7 +12,8 @@ typedef struct {
   char notice[2048]; /* what was assumed or passed over, a line each */
 } Reader;
 
-bool ReaderFail(Reader *reader, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void ReaderSetError(Reader *reader, const char *format, ...) __attribute__((format(printf, 2, 3)));
+#define ReaderFail(...) (ReaderSetError(__VA_ARGS__), false)
 void ReaderNotice(Reader *reader, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* The whole file as a string that the caller frees, with \n for every kind of line end and plain blanks and minus signs. */

@@ -164,6 +164,8 @@ static PetscErrorCode SNESDestroy_SpecFAS(SNES snes)
 . -snes_specfas_eig_threshold <t>                 - choose the modes by their eigenvalues
 . -snes_specfas_cycle <v,w,cascadic,full>         - the cycle
 . -snes_specfas_linearization <newton,picard>     - the smoothers' linearization
+. -snes_specfas_backtracking <bool>               - fall back on steps that must lower the residual
+. -snes_specfas_pseudo_time <bool>                - fall back on steps in pseudo-time
 . -snes_specfas_monitor                           - show what happens on each level
 . -specfas_levels_, -specfas_levels_N_, -specfas_coarse_ - prefixes of the solvers of every level, of level N and of the coarsest
 - -specfas_eps_                                   - prefix of the local eigensolver
@@ -171,12 +173,14 @@ static PetscErrorCode SNESDestroy_SpecFAS(SNES snes)
   Level: beginner
 
   Notes:
-  Level 0 is the finest. The levels are built from a `SpecFASProblem`, which is recovered from the program's residual and Jacobian
-  if none is set. The problem must have one unknown to a cell, and no bounds.
+  One iteration is one linear solve by the SNES's own `KSP`, with `PCSPECFAS` by default, and one step as `SNESLINESEARCHSPECFAS` takes it.
+
+  Level 0 is the finest. The nonlinear levels are built from a `SpecFASProblem`. If none is set, a solve that proves hard recovers one
+  from the program's residual and Jacobian. The problem must have one unknown to a cell, and no bounds.
 
   The method is that of Lee, Hamon, Castelletto, Vassilevski and White, doi:10.1016/j.cma.2020.113432.
 
-.seealso: `SNESSpecFASSetProblem()`, `SNESSpecFASSetModel()`, `SNESSpecFASSetVariant()`, `SNESFAS`, `SNESNEWTONLS`
+.seealso: `PCSPECFAS`, `SNESLINESEARCHSPECFAS`, `SNESSpecFASSetProblem()`, `SNESSpecFASSetModel()`, `SNESSpecFASSetVariant()`, `SNESFAS`, `SNESNEWTONLS`
 M*/
 PetscErrorCode SNESCreate_SpecFAS(SNES snes)
 {

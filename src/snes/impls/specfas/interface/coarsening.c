@@ -96,7 +96,8 @@ PetscErrorCode SNESSpecFASGetVariant(SNES snes, SNESSpecFASVariant *variant)
   Level: intermediate
 
   Note:
-  One level is the smoother alone. Coarsening stops sooner if no cells are left to group.
+  These are the nonlinear levels; one is the smoother alone, whose linear solves still have levels of their own. Coarsening
+  stops sooner if no cells are left to group.
 
 .seealso: `SNESSPECFAS`, `SNESSpecFASGetLevels()`
 @*/
@@ -327,8 +328,8 @@ PetscErrorCode SNESSpecFASGetFluxModes(SNES snes, PetscInt *n, const PetscInt *m
   Level: intermediate
 
   Note:
-  With a threshold every aggregate gets an eigensolve. With neither a threshold nor counts of modes, the tuned variant examines
-  only its most suspect aggregates.
+  In the paper variant every aggregate then gets an eigensolve. In the tuned variant the small levels of the linear cycle do; see
+  `PCSpecFASSetEigThreshold()`.
 
 .seealso: `SNESSPECFAS`, `SNESSpecFASGetEigThreshold()`
 @*/

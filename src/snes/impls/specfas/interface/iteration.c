@@ -17,7 +17,7 @@
 
   Note:
   The cascadic and full cycles start on the coarsest level. The cascadic one then only smooths, and the full one goes on with
-  V-cycles. The default is full in the tuned variant and V in the paper variant.
+  V-cycles. By default the paper variant takes V-cycles, and the tuned one is cascadic where a cold start has gravity or dry cells.
 
 .seealso: `SNESSPECFAS`, `SNESSpecFASGetCycle()`
 @*/

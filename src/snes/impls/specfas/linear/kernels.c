@@ -110,6 +110,7 @@ static ALWAYS_INLINE void RestrictGroup(const Sweeper *s, PetscInt first, int co
   for (int i = 0; i < count; i++) sums[of[first + i]] += b[first + i] - image[i];
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): their arguments are statements and attributes */
 /* Runs a statement for each group in ascending order, with its first row and its count. */
 #define FOR_GROUPS(s, statement)                                                                                                           \
   do {                                                                                                                                     \
@@ -157,6 +158,7 @@ static ALWAYS_INLINE void SolveUpper(const Sweeper *s, PetscReal x[])
     FOR_GROUPS(&s, RestrictGroup(&s, first, count, b, x, of, sums));                                                                       \
   }                                                                                                                                        \
   static const Kernels name = {Start_##name, Smooth_##name, Multiply_##name, Restrict_##name}
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 DEFINE_KERNELS(portable, );
 DEFINE_KERNELS(avx2, TARGET_AVX2);
