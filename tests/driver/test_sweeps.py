@@ -49,7 +49,7 @@ class Sweeps(Case):
 
         once = aggregations("source=0")
         self.assertEqual(aggregations("kappa_alpha=100,150;inflow_ymax=0.01,0.02;snes_specfas_cycle=v,w"), once)
-        
+
         self.assertEqual(aggregations("perm=1,[1,2]"), 2 * once)
 
     def test_solver_options(self):

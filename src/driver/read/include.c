@@ -27,7 +27,7 @@ static bool LoadBeside(Reader *reader, const char *base, const Token *name, Deck
   char        *path      = malloc(size);
 
   if (!path) {
-    ReaderFail(reader, "out of memory");
+    ReaderSetError(reader, "out of memory");
     return false;
   }
   (void)snprintf(path, size, "%.*s%.*s", directory, base, name->length, name->text);

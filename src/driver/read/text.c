@@ -130,7 +130,7 @@ char *TextLoad(Reader *reader, const char *path)
   bool   read;
 
   if (!file) {
-    ReaderFail(reader, "cannot open %s: %s", path, strerror(errno));
+    ReaderSetError(reader, "cannot open %s: %s", path, strerror(errno));
     return NULL;
   }
   read = ReadBytes(reader, path, file, &text, &size);

@@ -152,8 +152,17 @@ static inline void MarkNeighbors(Grid grid, PetscInt c, char isDue[])
   }
 }
 
-/* Solves the cells that are due. One whose kappa changes by much makes its neighbors due, and counts in *numChanged. */
-static PetscErrorCode Sweep(Grid grid, const PetscReal bounds[2], char isDue[], PetscInt *numChanged)
+static inline PetscBool TouchesGhost(Grid grid, PetscInt c)
+{
+  for (PetscInt k = grid->start[c]; k < grid->start[c + 1]; k++) {
+    if (grid->neighbor[k] >= grid->numCells) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
+/* Solves the cells that are due, but for those beside another rank if it is that rank's turn. One whose kappa changes by much makes its
+   neighbors due. Both kinds count in *numChanged. */
+static PetscErrorCode Sweep(Grid grid, const PetscReal bounds[2], PetscBool yields, char isDue[], PetscInt *numChanged)
 {
   PetscFunctionBegin;
   *numChanged = 0;
@@ -161,6 +170,10 @@ static PetscErrorCode Sweep(Grid grid, const PetscReal bounds[2], char isDue[], 
     const PetscInt c = grid->order[i];
 
     if (!isDue[c] || grid->start[c] == grid->start[c + 1]) continue;
+    if (yields && TouchesGhost(grid, c)) {
+      ++*numChanged;
+      continue;
+    }
     CellState   at   = {grid->pressure[c], grid->kappa[c], grid->slope[c], grid->kappa[c]};
     Throughflow sums = {0};
     PetscBool   done = PETSC_FALSE;
@@ -196,15 +209,18 @@ static PetscErrorCode Exchange(Grid grid, char isDue[], PetscInt *numChanged)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Two neighbors that move at once can cross, and open a link that both took for closed. So odd and even ranks take turns at their borders. */
 PetscErrorCode GridRelax(Grid grid, const PetscReal bounds[2])
 {
-  PetscInt numChanged = 1;
+  PetscInt    numChanged = 1;
+  PetscMPIInt rank;
 
   PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(GridComm(grid), &rank));
   PetscCall(PetscArrayzero(grid->isDue + grid->numCells, grid->numGhosts));
   for (PetscInt s = 0; s < MAX_SWEEPS && numChanged; s++) {
     if (s < FULL_SWEEPS) memset(grid->isDue, 1, grid->numCells);
-    PetscCall(Sweep(grid, bounds, grid->isDue, &numChanged));
+    PetscCall(Sweep(grid, bounds, (PetscBool)(grid->numGhosts && (s + rank) % 2), grid->isDue, &numChanged));
     PetscCall(Exchange(grid, grid->isDue, &numChanged));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

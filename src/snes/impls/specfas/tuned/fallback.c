@@ -15,14 +15,15 @@ static void Choose(Fallback *fallback, StepKind kind, PetscReal norm)
 {
   fallback->kind      = kind;
   fallback->strikes   = 0;
+  fallback->entryNorm = PetscMin(norm, fallback->lowest);
   fallback->lowest    = PETSC_MAX_REAL;
-  fallback->entryNorm = norm;
   fallback->shift     = kind == STEPS_PSEUDO_TIME ? 1 : 0;
 }
 
 void FallbackBegin(Fallback *fallback, const Settings *settings, StepKind first, PetscReal norm)
 {
-  *fallback = (Fallback){.settings = settings, .first = settings->omitsBacktracking ? STEPS_FULL : first, .mark = PETSC_MAX_REAL};
+  *fallback = (Fallback){
+      .settings = settings, .first = settings->omitsBacktracking ? STEPS_FULL : first, .lowest = PETSC_MAX_REAL, .mark = PETSC_MAX_REAL};
   Choose(fallback, fallback->first, norm);
 }
 

@@ -11,7 +11,7 @@ typedef struct {
   const Settings *settings;
   StepKind        first, kind;
   PetscInt        strikes;           /* steps in a row that have not lowered the residual by a tenth */
-  PetscReal       lowest, entryNorm; /* since the kind of step was chosen, and then */
+  PetscReal       lowest, entryNorm; /* the least norm since the kind of step was chosen, and that of the kind before */
   PetscReal       mark;              /* the last norm that halved the one before it */
   PetscInt        numSinceMark;
   PetscReal       shift; /* the share by which the Jacobian's diagonal grows */
