@@ -83,9 +83,12 @@ class Counts(Case):
                 self.assertLessEqual(report["fine_linear_iterations"], 70)
 
     def test_paper_on_loam(self):
-        """The published counts are 10 and 121 on one level, and 4, 33, 3 and 24 on three."""
+        """The published counts are 10 and 121 on one level, and 4, 33, 3 and 24 on three. Picard's first steps pass h = 0, where the
+        paper's kappa falls again and ours stays 1, so a table gives its law."""
         loam = f"-problem richards-loam -grid_refine 2 {PAPER} -sweep"
-        newton, picard = self.solve(f"{loam} snes_specfas_linearization=newton,picard -snes_specfas_levels 1").reports
+        law = self.write("law", "".join(f"{h / 10} {124.6 / (124.6 + abs(h / 10) ** 1.77)}\n" for h in range(-12000, 12000)))
+        newton, picard = self.solve(f"{loam} snes_specfas_linearization=newton,picard -snes_specfas_levels 1 "
+                                    f"-kappa_file {law}").reports
         self.assertAlmostEqual(newton["iterations"], 10, delta=1)
         self.assertAlmostEqual(picard["iterations"], 121, delta=7)
         reports = self.solve(f"{loam} snes_specfas_pressure_modes=1,13;snes_specfas_linearization=newton,picard -snes_specfas_levels 3 "

@@ -145,6 +145,19 @@ class Time(Checked):
         report = self.check(f"{CELIA} -ts_max_time 1", 0.05, storage_change=0.0411)
         self.assertGreater(report["time_steps"], 10)
 
+    def test_millers_ponded_sand(self):
+        """Behind a sharp front the flux is a little above the conductivity."""
+        report = self.check(f"-grid_cells 1,200 -grid_spacing 1,0.05 {UP} -perm 5.04 {vg(5.47, 4.264)} -theta_s 0.301 -theta_r 0.093 "
+                            "-specific_storage 1e-6 -dirichlet_ymin 0 -dirichlet_ymax 10.1 -ts_max_time 0.18")
+        self.assertTrue(1 < report["storage_change"] / (5.04 * 0.18) < 1.25)
+
+    def test_vauclins_recharge_box(self):
+        """In the experiment the water table below the strip rose from 0.65 m to about 1.2 m in eight hours."""
+        options = (f"-grid_cells 60,40 -grid_spacing 0.05,0.05 {UP} -perm 8.4 {vg(3.3, 4.1)} -theta_s 0.3 -theta_r 0.01 "
+                   "-initial_value 0.65 -seepage_xmax 0.65 -inflow_ymax 3.55 -inflow_ymax_range 0,0.5 -ts_max_time 0.3333")
+        self.check(f"{options} -solution_file p.csv", boundary_inflow=3.55 * 0.5 * 0.3333)
+        self.assertAlmostEqual(max(z for (x, z), p in self.rows("p.csv").items() if x < 0.05 and p > z), 1.2, delta=0.1)
+
     def test_other_methods_agree(self):
         reports = self.solve(f"{CELIA} -ts_max_time 0.1 -ts_bdf_order 1 -sweep ts_type=beuler,bdf;snes_type=specfas,newtonls").reports
         for report in reports:

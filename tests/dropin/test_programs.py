@@ -105,10 +105,12 @@ class Examples(Case):
 
 class Tutorials(Case):
     def test_heterogeneous_section(self):
-        self.compare(support.binary("ex4"), "-da_grid_x 60 -da_grid_y 30", "recovered (two-point fluxes with a sampled law match")
+        """Secants are enough for the smaller grid, and the program is not probed."""
+        self.compare(support.binary("ex4"), "-da_grid_x 60 -da_grid_y 30", "algebraic (no solve has been hard enough")
+        self.compare(support.binary("ex4"), "", "recovered (two-point fluxes with a sampled law match")
 
     def test_heterogeneous_section_with_gravity(self):
-        self.compare(support.binary("ex4"), "-gravity -decades 0.5", "recovered (two-point fluxes in the total head")
+        self.compare(support.binary("ex4"), "-gravity", "recovered (two-point fluxes in the total head")
 
     def test_infiltration(self):
         expected = float(re.search(r"Stored: +(\S+)", support.run([support.binary("ex5"), *NEWTON]).stdout)[1])
