@@ -21,7 +21,8 @@ def first_column(heading):
 class Report(Case):
     def test_keys_are_those_of_the_manual(self):
         reports = self.sweep(f"{SMALL} -solution_file p.csv", "source", ("1", "x"), status=1)
-        self.assertEqual({*reports[0], *reports[1]}, first_column("Report"))
+        in_time = self.solve(f"{SMALL} -specific_storage 1 -ts_max_time 0.1").report
+        self.assertEqual({*reports[0], *reports[1], *in_time}, first_column("Report"))
 
     def test_counts_of_another_type(self):
         plain, lagged = self.sweep(f"{SMALL} -source 0.1", "snes_lag_jacobian", (1, 2))
@@ -60,6 +61,12 @@ class Report(Case):
         listed = set(re.findall(r"^  (-\S+) <", text.split("Options of specfas-solve:\n")[1].split("\n--")[0], re.MULTILINE))
         self.assertEqual(listed, first_column("Options"))
         self.assertIn("-snes_specfas_levels", text)
+
+    def test_help_opens_with_a_screen_that_makes_a_model(self):
+        screen = self.solve("-help intro").stdout.split("\n---")[0].splitlines()
+        self.assertLessEqual(len(screen), 24)
+        choices = [re.split(r"  +", line)[2] for line in screen if line.startswith("  ")]
+        self.assertEqual(self.solve(" ".join(choices).replace("-report_file r.jsonl", "")).report["time"], 100)
 
 
 class Files(Case):
@@ -204,6 +211,14 @@ class Pictures(Case):
             self.skipTest(str(error))
         self.solve("-problem richards-loam -grid_cells 80,20 -report_file report -solution_file p.vtu -sweep perm=1,-1,2;source=0,1e-6",
                    status=1)
-        for script, source in (("plot_sweep.py", "report"), ("plot_solution.py", "p-1-perm=1-source=0.vtu")):
-            support.run([sys.executable, support.SOURCE / "scripts" / script, source, f"{script}.png"], cwd=self.directory)
-            self.assertGreater(matplotlib.image.imread(self.directory / f"{script}.png").std(), 0.05)
+        self.solve("-grid_cells 6,4,3 -dirichlet_xmin 0 -source 1 -region_a_box 0,2,0,4,0,3 -region_a_perm 100 -solution_file block.vtu")
+        for script, source in (("plot_sweep.py", "report"), ("plot_solution.py", "p-1-perm=1-source=0.vtu"),
+                               ("plot_solution.py", "block.vtu"), ("plot_solution.py", "--field K0 --slice z=1.5 block.vtu")):
+            support.run([sys.executable, support.SOURCE / "scripts" / script, *source.split(), "picture.png"], cwd=self.directory)
+            self.assertGreater(matplotlib.image.imread(self.directory / "picture.png").std(), 0.05)
+
+    def test_scripts_say_what_to_install(self):
+        for script in ("scripts/plot_sweep.py", "scripts/plot_solution.py", "benchmarks/plot_speed.py"):
+            result = support.run([sys.executable, "-S", support.SOURCE / script], check=False, env={"PYTHONPATH": ""})
+            self.assertRegex(result.stderr, "pip install.* matplotlib")
+            self.assertNotIn("Traceback", result.stderr)

@@ -1,7 +1,11 @@
 """The documents agree with the code."""
 
+import os
 import re
+import sys
+import tempfile
 import unittest
+from pathlib import Path
 
 import support
 
@@ -24,7 +28,7 @@ class Architecture(unittest.TestCase):
             self.assertEqual(named, {path.with_suffix("") for path in sources(root)})
 
     def test_directories_include_only_those_before_them(self):
-        order = ["algebra", "problem", "dropin", "level", "coarsen", "smoother", "cycle"]
+        order = ["algebra", "base", "law", "problem", "aggregate", "linear", "dropin", "nonlinear", "tuned", "paper"]
         for place, directory in enumerate(order):
             included = {name for path in sources(LIBRARY / directory) for name in re.findall(r'#include "(\w+)/', path.read_text())}
             self.assertIn(directory, included)
@@ -54,3 +58,20 @@ class Manual(unittest.TestCase):
                     if anchor:
                         headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
                         self.assertIn(anchor, [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings])
+
+
+class Examples(unittest.TestCase):
+    def test_commands_run_from_a_clone(self):
+        """Every command of the users' pages that calls specfas-solve or a script, in the page's order."""
+        for page in ("README.md", "docs/hillslope.md", "docs/specfas-solve.md"):
+            blocks = "".join(re.findall(r"^```sh\n(.*?)^```", (support.SOURCE / page).read_text(), re.MULTILINE | re.DOTALL))
+            commands = re.findall(r"^(?:mpiexec -n (\d+) )?((?:\S*specfas-solve|scripts/).*)", blocks.replace("\\\n", ""), re.MULTILINE)
+            self.assertTrue(commands)
+            with tempfile.TemporaryDirectory() as directory:
+                for name, target in (("build", support.BUILD), *((name, support.SOURCE / name) for name in ("scripts", "tutorials"))):
+                    os.symlink(target, Path(directory) / name)
+                for ranks, command in commands:
+                    with self.subTest(page, command=command):
+                        interpreter = [sys.executable, "-B"] if command.startswith("scripts/") else []
+                        result = support.run([*interpreter, *support.words(command)], int(ranks or 1), cwd=directory)
+                        self.assertNotIn("warning", result.stderr.lower())

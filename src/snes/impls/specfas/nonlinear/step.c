@@ -151,16 +151,30 @@ static PetscErrorCode TryGuess(SNESLineSearch search, const StepRule *rule, Vec 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode StepIsNegligible(SNES snes, Vec x, Vec newton, PetscBool *isNegligible)
+{
+  PetscReal stepNorm, xNorm;
+
+  PetscFunctionBegin;
+  PetscCall(VecNorm(newton, NORM_2, &stepNorm));
+  PetscCall(VecNorm(x, NORM_2, &xNorm));
+  *isNegligible = (PetscBool)(stepNorm < snes->stol * xNorm);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* As in PETSc's backtracking, a step that is too short to matter is not shortened further. */
 static PetscErrorCode Backtrack(SNESLineSearch search, const StepRule *rule, Vec newton, StepOutcome *outcome, PetscReal *norm)
 {
-  const PetscBool mustFall = (PetscBool)(rule->acceptance == ACCEPT_DECREASE && search->fnorm > 0);
+  const PetscBool mustFall     = (PetscBool)(rule->acceptance == ACCEPT_DECREASE && search->fnorm > 0);
+  PetscBool       isNegligible = PETSC_FALSE;
 
   PetscFunctionBegin;
   for (PetscInt cut = 0, backtracks = 0; cut < MAX_CUTS; cut++) {
     PetscCall(Try(search, rule, newton, outcome, norm));
     if (*norm < rule->maxNorm && (!mustFall || *norm <= (1 - sufficientDecrease * outcome->length) * search->fnorm))
       PetscFunctionReturn(PETSC_SUCCESS);
-    if ((IsFinite(*norm) && backtracks++ >= rule->maxBacktracks) || StepIsOutOfEvaluations(search->snes)) break;
+    if (!cut && IsFinite(*norm)) PetscCall(StepIsNegligible(search->snes, search->vec_sol, newton, &isNegligible));
+    if (isNegligible || (IsFinite(*norm) && backtracks++ >= rule->maxBacktracks) || StepIsOutOfEvaluations(search->snes)) break;
     outcome->length = Shorten(outcome->length, search->fnorm, *norm);
   }
   outcome->length = 0;

@@ -162,14 +162,13 @@ static PetscErrorCode GiveUp(Solver solver, SNESConvergedReason failure)
 /* As in PETSc's Newton method, a step that is too short to matter need not lower the residual. */
 static PetscErrorCode AcceptIfNegligible(Solver solver)
 {
-  const SNES snes = solver->snes;
-  PetscReal  stepNorm, xNorm;
+  const SNES snes         = solver->snes;
+  PetscBool  isNegligible = PETSC_FALSE;
 
   PetscFunctionBegin;
   if (solver->tuned->isApproximation) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(VecNorm(solver->tuned->stepper.newton, NORM_2, &stepNorm));
-  PetscCall(VecNorm(snes->vec_sol, NORM_2, &xNorm));
-  if (stepNorm < snes->stol * xNorm) snes->reason = SNES_CONVERGED_SNORM_RELATIVE;
+  PetscCall(StepIsNegligible(snes, snes->vec_sol, solver->tuned->stepper.newton, &isNegligible));
+  if (isNegligible) snes->reason = SNES_CONVERGED_SNORM_RELATIVE;
   if (snes->reason && StepperIsDescribed(&solver->tuned->stepper)) PetscCall(TunedJudge(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
