@@ -104,12 +104,14 @@ static PetscErrorCode ConductancesDestroy(Conductances *conductances)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The eigenvalue of a box of m cells falls as 1 / m in two dimensions, so larger aggregates than usual get a lower bound. */
-static PetscErrorCode Pair(const Coarsener *coarsener, const PairGraph *graph, PetscInt depth, Aggregation *aggregation)
+/* Below the finest level an aggregate is two cells wide along each axis, and a cell with at most four neighbors has two axes. The
+   eigenvalue of a box of m cells falls as 1 / m there, so larger aggregates than usual get a lower bound. */
+static PetscErrorCode Pair(const Coarsener *coarsener, const PairGraph *graph, Position position, Aggregation *aggregation)
 {
-  const PetscInt factor = ListEntry(&coarsener->factors, depth, depth ? COARSE_FACTOR : FINE_FACTOR);
-  const PairRule rule   = {PetscMax(1, (PetscInt)lround(log2((double)factor))), PAIR_BOUND * PetscMin(1, (PetscReal)COARSE_FACTOR / factor),
-                           PETSC_FALSE};
+  const PetscBool isSolid = (PetscBool)(position.numFinestEntries > 5.0 * (PetscLogDouble)position.numFinestRows);
+  const PetscInt  factor  = ListEntry(&coarsener->factors, position.depth, position.depth && isSolid ? COARSE_FACTOR : FINE_FACTOR);
+  const PairRule  rule = {PetscMax(1, (PetscInt)lround(log2((double)factor))), PAIR_BOUND * PetscMin(1, (PetscReal)COARSE_FACTOR / factor),
+                          PETSC_FALSE};
 
   PetscFunctionBegin;
   PetscCall(PairCells(graph, rule, aggregation->of, &aggregation->count));
@@ -170,7 +172,7 @@ PetscErrorCode AggregationCreate(Coarsener *coarsener, const Sparse *matrix, Pos
   PetscCall(ConductancesCreate(matrix, &conductances));
   if (isAsked && (!isAuto || isSmall || size <= ASKED_SHARE)) PetscCall(CutByModes(coarsener, &conductances.graph, position, aggregation));
   else {
-    PetscCall(Pair(coarsener, &conductances.graph, position.depth, aggregation));
+    PetscCall(Pair(coarsener, &conductances.graph, position, aggregation));
     PetscCall(KeptShare(matrix, aggregation, &kept));
     if (isAuto && kept > GOOD_SHARE && size <= CHEAP_SHARE) PetscCall(CutByModes(coarsener, &conductances.graph, position, aggregation));
   }

@@ -25,7 +25,8 @@ typedef struct {
 
 /* Where a level stands in its hierarchy. */
 typedef struct {
-  PetscInt depth, numSpectralAbove, numFinestRows;
+  PetscInt       depth, numSpectralAbove, numFinestRows;
+  PetscLogDouble numFinestEntries;
 } Position;
 
 typedef struct {

@@ -53,7 +53,8 @@ static PetscErrorCode BuildLevel(Levels *levels, PetscInt depth, const Sparse *m
   PetscCall(Measure(levels, depth, matrix));
   if (depth) PetscCall(CreateVectors(level));
   if (matrix->numGlobalRows) levels->count = depth + 1;
-  position.numFinestRows = levels->level[0].numGlobalRows;
+  position.numFinestRows    = levels->level[0].numGlobalRows;
+  position.numFinestEntries = levels->level[0].numGlobalEntries;
   for (PetscInt l = 0; l < depth; l++) position.numSpectralAbove += levels->level[l].aggregation.spectral;
   PetscCall(EventBegin(EVENT_LINEAR_AGGREGATE));
   if (recipe->model) PetscCall(CopyAggregation(&recipe->model->level[depth], &level->aggregation));
