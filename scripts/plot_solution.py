@@ -109,7 +109,7 @@ def draw_plane(frames: Frames, field: str, title: str, length: str) -> Figure:
         draw_aggregates(panels[1], plane)
     for panel in panels:
         panel.set(xlim=(corners[:, 0].min(), corners[:, 0].max()), ylim=(corners[:, 1].min(), corners[:, 1].max()), aspect=stretch,
-                  ylabel=f"{plane.axes[1]} [{length}]")
+                  facecolor="0.85", ylabel=f"{plane.axes[1]} [{length}]")
     panels[-1].set_xlabel(f"{plane.axes[0]} [{length}]")
     return figure
 

@@ -3,8 +3,9 @@
 
 /* A sweep reduces the error of a cell with this share of excess fivefold. */
 static const PetscReal DOMINANT_SHARE = 0.8;
-/* A later neighbor must be this much better than an earlier one, so that rounding does not decide and regular grids give boxes. */
-static const PetscReal PREFERENCE = 1.05;
+/* A later neighbor must be this much better than an earlier one, so that rounding does not decide. If their weights are alike, the
+   second figure keeps a boundary from deciding, and a regular grid gives boxes. */
+static const PetscReal PREFERENCE = 1.05, PREFERENCE_AMONG_EQUALS = 1.5;
 
 enum { END = -1, FREE = -1 };
 
@@ -76,17 +77,20 @@ static PetscInt ChoosePartner(Pairing *pairing, PetscInt chooser, PetscReal boun
 {
   const PetscInt count   = ListCandidates(pairing, chooser);
   PetscInt       partner = FREE;
+  PetscReal      best = 0, bestLink = 0;
 
   for (PetscInt c = 0; c < count; c++) {
     Aggregate *other = &pairing->aggregates[pairing->candidates[c]];
 
     if (other->link == 0) continue;
-    const PetscReal lambda = PairEigenvalue(&pairing->aggregates[chooser], other);
+    const PetscReal lambda = PairEigenvalue(&pairing->aggregates[chooser], other), link = other->link;
+    const PetscBool isEqual = (PetscBool)(link < PREFERENCE * bestLink && bestLink < PREFERENCE * link);
 
     other->link = 0;
-    if (lambda < bound) continue;
-    partner = pairing->candidates[c];
-    bound   = PREFERENCE * lambda;
+    if (lambda < bound || lambda < (isEqual ? PREFERENCE_AMONG_EQUALS : PREFERENCE) * best) continue;
+    partner  = pairing->candidates[c];
+    best     = lambda;
+    bestLink = link;
   }
   return partner;
 }

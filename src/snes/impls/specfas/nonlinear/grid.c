@@ -146,3 +146,20 @@ PetscErrorCode GridGetState(Grid grid, Vec x)
   PetscCall(VecRestoreArray(x, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode GridFindRange(Grid grid, PetscReal range[2])
+{
+  PetscReal maxima[2] = {-PETSC_MAX_REAL, -PETSC_MAX_REAL};
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < grid->numCells + grid->d->numOutlets; i++) {
+    const PetscReal p = i < grid->numCells ? grid->pressure[i] : grid->d->boundaryPressure[i - grid->numCells];
+
+    maxima[0] = PetscMax(maxima[0], -p);
+    maxima[1] = PetscMax(maxima[1], p);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, maxima, 2, MPIU_REAL, MPI_MAX, GridComm(grid)));
+  range[0] = -maxima[0];
+  range[1] = maxima[1];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
   PetscReal out, in, outSlope, inSlope;
   PetscReal below, above; /* the nearest pressures at which a link turns round and then conducts much better */
+  PetscBool isLevel;      /* with a much wetter neighbor, whose conductance holds only for a step down */
 } Throughflow;
 
 static inline void AddFlow(Throughflow *sums, PetscReal flux, PetscReal slope)
@@ -42,12 +43,13 @@ static inline void NoteKink(Throughflow *sums, CellState at, PetscReal p, PetscR
 static inline PetscErrorCode SumFlows(Grid grid, PetscInt c, CellState at, Throughflow *sums)
 {
   PetscFunctionBeginHot;
-  *sums = (Throughflow){PetscMax(-grid->load[c], 0), PetscMax(grid->load[c], 0), 0, 0, -PETSC_MAX_REAL, PETSC_MAX_REAL};
+  *sums = (Throughflow){PetscMax(-grid->load[c], 0), PetscMax(grid->load[c], 0), 0, 0, -PETSC_MAX_REAL, PETSC_MAX_REAL, PETSC_FALSE};
   for (PetscInt k = grid->start[c]; k < grid->start[c + 1]; k++) {
     Outflow flow = {0};
 
     PetscCall(GridEvaluateLink(grid, k, at.p, at.kappa, &flow));
     if (!grid->share && grid->neighbor[k] >= 0) NoteKink(sums, at, grid->pressure[grid->neighbor[k]], grid->kappa[grid->neighbor[k]]);
+    if (PetscUnlikely(flow.flux == 0) && flow.byPressure > 2 * grid->conductance[k] * at.kappa) sums->isLevel = PETSC_TRUE;
     if (grid->share && flow.byKappa < 0) {
       if (at.kappa != at.entryKappa) PetscCall(GridEvaluateLink(grid, k, at.p, at.entryKappa, &flow));
       flow.byKappa = 0;
@@ -180,6 +182,10 @@ static PetscErrorCode Sweep(Grid grid, const PetscReal bounds[2], PetscBool yiel
 
     isDue[c] = 0;
     PetscCall(SumFlows(grid, c, at, &sums));
+    if (sums.isLevel && sums.in > sums.out && at.p < bounds[1]) {
+      at.p = at.p + PETSC_MACHINE_EPSILON * PetscMax(PetscAbsReal(at.p), PetscAbsReal(grid->elevation[c]));
+      PetscCall(SumFlows(grid, c, at, &sums));
+    }
     PetscCall(TakeLinearStep(grid, c, sums, bounds, &at, &done));
     if (!done) PetscCall(SolveCell(grid, c, sums, bounds, &at));
     grid->pressure[c] = at.p;

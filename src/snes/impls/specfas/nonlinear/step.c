@@ -56,14 +56,18 @@ static PetscErrorCode Evaluate(SNESLineSearch search, PetscReal *norm)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Relaxes the new solution, and makes the update lead there. */
+/* Relaxes the new solution, and makes the update lead there. A model's error is a load that a dry cell may be unable to bear, so a
+   model makes no new extremes. */
 static PetscErrorCode Relax(SNESLineSearch search, const StepRule *rule)
 {
+  PetscReal bounds[2] = {rule->bounds[0], rule->bounds[1]};
+
   PetscFunctionBegin;
   PetscCall(EventBegin(EVENT_RELAX));
   PetscCall(GridSetState(rule->grid, search->vec_sol_new));
   if (rule->isInexact) PetscCall(GridMatchResidual(rule->grid, search->vec_func_new, rule->rowScale));
-  PetscCall(GridRelax(rule->grid, rule->bounds));
+  if (rule->isInexact) PetscCall(GridFindRange(rule->grid, bounds));
+  PetscCall(GridRelax(rule->grid, bounds));
   PetscCall(GridGetState(rule->grid, search->vec_sol_new));
   PetscCall(EventEnd(EVENT_RELAX));
   PetscCall(VecWAXPY(search->vec_update, -1, search->vec_sol_new, search->vec_sol));

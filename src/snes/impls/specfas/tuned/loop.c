@@ -13,7 +13,7 @@ static PetscBool HasDefaultTest(SNES snes)
 }
 
 /* A dry state has a small residual however wrong it is, so the way out of one says nothing of divergence. A short step says nothing
-   of convergence unless it is all of Newton's. */
+   of convergence unless it is all of Newton's, and leaves kappa as it was. */
 static PetscErrorCode Finish(Solver solver, PetscInt iteration)
 {
   const SNES  snes     = solver->snes;
@@ -29,7 +29,8 @@ static PetscErrorCode Finish(Solver solver, PetscInt iteration)
       snes->reason = SNES_CONVERGED_ITERATING;
     if (snes->reason == SNES_CONVERGED_SNORM_RELATIVE) {
       PetscCall(VecNorm(tuned->stepper.newton, NORM_2, &stepNorm));
-      if (stepNorm >= snes->stol * snes->xnorm || tuned->fallback.shift > 0 || tuned->linearRate > 0.1)
+      if (stepNorm >= snes->stol * snes->xnorm || tuned->fallback.shift > 0 || tuned->linearRate > 0.1 ||
+          tuned->stepper.outcome.change > 1.1)
         snes->reason = SNES_CONVERGED_ITERATING;
     }
     if (StepperIsDescribed(&tuned->stepper)) PetscCall(TunedJudge(solver));

@@ -1,7 +1,7 @@
 /* What convergence means for a described problem. A small norm depends on the units and the start, and is blind to dry cells. */
 #include "tuned/tuned.h"
 
-/* The imbalance that is allowed, as a share of the flow: this many times the relative tolerance, within these limits. */
+/* The cells' imbalances bound the error of any flow. Their sum may be this share of the whole flow: this many times the relative tolerance, within these limits. */
 static const PetscReal slack = 100, leastShare = 1e-6, greatestShare = 0.1;
 
 static PetscBool IsAtRounding(const Budget *budget)
@@ -33,7 +33,7 @@ PetscErrorCode TunedJudge(Solver solver)
   PetscCall(StepperGetBudget(&tuned->stepper, &budget));
   tuned->signal = tuned->norm > 0 ? PetscClipInterval(budget.excessNorm / tuned->norm, 1e-6, 1) : 1;
   PetscCall(ProblemGetPressureBounds(solver->model->problem, snes->vec_rhs, bounds));
-  const PetscReal imbalance = PetscMax(budget.net, budget.excess / slack);
+  const PetscReal imbalance = PetscMax(budget.net, budget.excess);
   const PetscBool hasSettled =
       (PetscBool)(IsAtRounding(&budget) || ((change == PETSC_MAX_REAL || change <= 1 + cellShare) && budget.worstShare <= cellShare));
   const PetscBool isSolved = (PetscBool)(hasSettled && imbalance <= share * budget.exchange && KeepsBounds(&budget, bounds, share));
