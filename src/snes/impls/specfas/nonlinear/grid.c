@@ -147,19 +147,12 @@ PetscErrorCode GridGetState(Grid grid, Vec x)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode GridFindRange(Grid grid, PetscReal range[2])
+PetscErrorCode GridFindLowest(Grid grid, PetscReal *lowest)
 {
-  PetscReal maxima[2] = {-PETSC_MAX_REAL, -PETSC_MAX_REAL};
-
   PetscFunctionBegin;
-  for (PetscInt i = 0; i < grid->numCells + grid->d->numOutlets; i++) {
-    const PetscReal p = i < grid->numCells ? grid->pressure[i] : grid->d->boundaryPressure[i - grid->numCells];
-
-    maxima[0] = PetscMax(maxima[0], -p);
-    maxima[1] = PetscMax(maxima[1], p);
-  }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, maxima, 2, MPIU_REAL, MPI_MAX, GridComm(grid)));
-  range[0] = -maxima[0];
-  range[1] = maxima[1];
+  *lowest = PETSC_MAX_REAL;
+  for (PetscInt c = 0; c < grid->numCells; c++) *lowest = PetscMin(*lowest, grid->pressure[c]);
+  for (PetscInt f = 0; f < grid->d->numOutlets; f++) *lowest = PetscMin(*lowest, grid->d->boundaryPressure[f]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, lowest, 1, MPIU_REAL, MPI_MIN, GridComm(grid)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

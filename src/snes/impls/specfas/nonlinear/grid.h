@@ -112,8 +112,8 @@ PetscErrorCode GridDestroy(Grid *grid);
 PetscErrorCode GridUpdateGhosts(Grid grid, MPI_Datatype type, PetscInt width, void *byCell);
 PetscErrorCode GridSetState(Grid grid, Vec x);
 PetscErrorCode GridGetState(Grid grid, Vec x);
-/* The least and the greatest pressure of the state, and of the boundary. */
-PetscErrorCode GridFindRange(Grid grid, PetscReal range[2]);
+/* The least pressure of the state, and of the boundary. */
+PetscErrorCode GridFindLowest(Grid grid, PetscReal *lowest);
 
 /* At the grid's state. The Jacobian is for coarse grids, and leaves out kappa's slope if Picard's is wanted. */
 PetscErrorCode GridComputeResidual(Grid grid, PetscReal F[]);

@@ -8,7 +8,7 @@ typedef struct {
   Model     model;
   Stepper   stepper;
   Vec       before;
-  PetscReal rate; /* by which the last step cut the residual */
+  PetscReal lowest; /* a tenth below the least norm before a step, since the start */
 } Search;
 
 /* The start takes the place of Newton's step, whose direction is of no use from a cold state. */
@@ -18,6 +18,7 @@ static PetscErrorCode Start(SNESLineSearch linesearch, PetscBool *moved)
   PetscBool isUnmoved;
 
   PetscFunctionBegin;
+  search->lowest = PETSC_MAX_REAL;
   PetscCall(StepperStart(&search->stepper, moved));
   PetscCall(VecEqual(linesearch->vec_sol, search->before, &isUnmoved));
   *moved = (PetscBool)!isUnmoved;
@@ -49,9 +50,10 @@ static PetscErrorCode SNESLineSearchApply_SpecFAS(SNESLineSearch linesearch)
   if (StepperFindsHard(stepper)) PetscCall(StepperInvestigate(stepper, &(PetscInt){0}, &improved));
   if (isNew || improved) PetscCall(Start(linesearch, &moved));
   if (!moved) {
-    /* Full steps go on while they pay. */
-    stepper->rule.acceptance = StepperTrustsLaw(stepper) && (isNew || improved || search->rate < 1) ? ACCEPT_FINITE : ACCEPT_DECREASE;
+    /* A step may raise the residual only from the best state so far, which rules out cycles. */
+    stepper->rule.acceptance = StepperTrustsLaw(stepper) && norm < search->lowest ? ACCEPT_FINITE : ACCEPT_DECREASE;
     stepper->rule.maxNorm    = snes->divtol > 0 ? PetscMax(snes->divtol * snes->rnorm0, norm) : PETSC_MAX_REAL;
+    search->lowest           = PetscMin(search->lowest, 0.9 * norm);
     PetscCall(StepperPrepare(stepper));
     PetscCall(StepTake(linesearch, &stepper->rule, stepper->newton, &stepper->outcome));
   }
@@ -59,8 +61,7 @@ static PetscErrorCode SNESLineSearchApply_SpecFAS(SNESLineSearch linesearch)
     PetscCall(StepperInvestigate(stepper, &(PetscInt){0}, &improved));
     if (improved) PetscCall(Start(linesearch, &moved));
   }
-  search->rate = moved || norm == 0 ? 0 : linesearch->fnorm / norm;
-  StepperWatch(stepper, search->rate);
+  StepperWatch(stepper, moved || norm == 0 ? 0 : linesearch->fnorm / norm);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

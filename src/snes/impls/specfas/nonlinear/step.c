@@ -57,7 +57,7 @@ static PetscErrorCode Evaluate(SNESLineSearch search, PetscReal *norm)
 }
 
 /* Relaxes the new solution, and makes the update lead there. A model's error is a load that a dry cell may be unable to bear, so a
-   model makes no new extremes. */
+   model makes no pressure lower than those that are there. */
 static PetscErrorCode Relax(SNESLineSearch search, const StepRule *rule)
 {
   PetscReal bounds[2] = {rule->bounds[0], rule->bounds[1]};
@@ -65,8 +65,8 @@ static PetscErrorCode Relax(SNESLineSearch search, const StepRule *rule)
   PetscFunctionBegin;
   PetscCall(EventBegin(EVENT_RELAX));
   PetscCall(GridSetState(rule->grid, search->vec_sol_new));
-  if (rule->isInexact) PetscCall(GridMatchResidual(rule->grid, search->vec_func_new, rule->rowScale));
-  if (rule->isInexact) PetscCall(GridFindRange(rule->grid, bounds));
+  if (StepRematches(rule)) PetscCall(GridMatchResidual(rule->grid, search->vec_func_new, rule->rowScale));
+  if (rule->isInexact) PetscCall(GridFindLowest(rule->grid, &bounds[0]));
   PetscCall(GridRelax(rule->grid, bounds));
   PetscCall(GridGetState(rule->grid, search->vec_sol_new));
   PetscCall(EventEnd(EVENT_RELAX));
@@ -74,12 +74,15 @@ static PetscErrorCode Relax(SNESLineSearch search, const StepRule *rule)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Relaxing a model takes one more of the program's residuals, which only a large change of kappa repays. */
+/* Relaxing a model can take one more of the program's residuals, which only a large change of kappa repays. */
 static PetscErrorCode RelaxAndEvaluate(SNESLineSearch search, const StepRule *rule, PetscReal change, PetscReal *norm)
 {
+  const PetscBool relaxes = (PetscBool)(rule->relaxes && (!rule->isInexact || change >= 2));
+
   PetscFunctionBegin;
-  if (!rule->relaxes || rule->isInexact) PetscCall(Evaluate(search, norm));
-  if (!rule->relaxes || (rule->isInexact && (change < 2 || !IsFinite(*norm)))) PetscFunctionReturn(PETSC_SUCCESS);
+  *norm = 0;
+  if (!relaxes || StepRematches(rule)) PetscCall(Evaluate(search, norm));
+  if (!relaxes || !IsFinite(*norm)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Relax(search, rule));
   PetscCall(Evaluate(search, norm));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -15,7 +15,7 @@ typedef struct {
   Grid           grid;    /* whose law shapes the step, or NULL */
   const Secants *secants; /* or else a guess at the law, which each step must bear out; or NULL */
   PetscBool      relaxes;
-  PetscBool      isInexact; /* the grid only models the residual, so that its load holds for one state */
+  PetscBool      isInexact; /* the grid only models the residual */
   PetscReal      bounds[2], maxKappaChange;
   PetscReal      damping;
   PetscReal      plainLength; /* of the last plain step */
@@ -30,6 +30,13 @@ typedef struct {
   PetscReal change;  /* the largest factor by which Kirchhoff's step changed a kappa */
   PetscBool isPlain; /* the law was not used */
 } StepOutcome;
+
+/* A model's load is matched to the program's residual before each relaxation. Under the harmonic average that would cut off a dry cell in
+   which the two disagree, and it keeps the load of the initial guess. */
+static inline PetscBool StepRematches(const StepRule *rule)
+{
+  return (PetscBool)(rule->isInexact && !rule->grid->share);
+}
 
 /* The line search's update holds Newton's step, and ends as the step that was taken. newton is workspace. */
 PetscErrorCode StepTake(SNESLineSearch search, const StepRule *rule, Vec newton, StepOutcome *outcome);

@@ -13,6 +13,8 @@ static const PetscReal slowRate = 0.25;
 /* A recovered model whose start raises the residual by this factor lacks something, such as a boundary that switches. */
 static const PetscReal absurdGrowth = 1e6;
 enum { MAX_DOUBT = 3 };
+/* After so many stalls a model's relaxation undoes more than it mends. Under the harmonic average it stays, since it keeps cells open. */
+enum { MAX_STALLS = 2 };
 
 void StepperInitialize(Stepper *stepper, SNES snes, const Settings *settings, Model model)
 {
@@ -36,7 +38,8 @@ static PetscBool HasKnownLoad(const Stepper *stepper)
   return (PetscBool)(StepperIsDescribed(stepper) && !stepper->hierarchy.tiers[0].grid->d->isTimeStep);
 }
 
-/* A model's load is whatever makes its residual the program's, at the current state. */
+/* A model's load is whatever makes its residual the program's, at the current state. The first state is the smoothest, so
+   that the model's errors add least to it. */
 static PetscErrorCode SetLoad(Stepper *stepper)
 {
   const SNES       snes = stepper->snes;
@@ -45,6 +48,7 @@ static PetscErrorCode SetLoad(Stepper *stepper)
 
   PetscFunctionBegin;
   PetscCall(GridConnect(grid));
+  stepper->hasLoad = PETSC_TRUE;
   if (!HasKnownLoad(stepper)) {
     PetscCall(GridSetState(grid, snes->vec_sol));
     PetscFunctionReturn(GridMatchResidual(grid, snes->vec_func, stepper->model->rowScale));
@@ -89,9 +93,9 @@ static PetscErrorCode Survey(Stepper *stepper)
                                 .maxBacktracks  = SettingsMaxBacktracks(settings),
                                 .rowScale       = stepper->model->rowScale};
   stepper->outcome = (StepOutcome){.length = 1, .change = PETSC_MAX_REAL};
-  stepper->isCold = stepper->hasDryCells = PETSC_FALSE;
-  stepper->budgetState                   = -1;
-  stepper->numSlowSteps                  = 0;
+  stepper->hasLoad = stepper->isCold = stepper->hasDryCells = PETSC_FALSE;
+  stepper->budgetState                                      = -1;
+  stepper->numSlowSteps = stepper->numStalls = 0;
   stepper->isGradient =
       (PetscBool)(stepper->hierarchy.count && !StepperHasLaw(stepper) && !stepper->model->hasUnknownLaw && !settings->omitsBacktracking);
   if (!StepperTrustsLaw(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
@@ -117,9 +121,8 @@ PetscErrorCode StepperBegin(Stepper *stepper)
 /* A model's errors grow with the roughness of a state, so one that can be trusted begins again from the initial guess. */
 PetscErrorCode StepperInvestigate(Stepper *stepper, PetscInt *linearizations, PetscBool *improved)
 {
-  const SNES     snes       = stepper->snes;
-  const StepRule plain      = {0};
-  PetscBool      isTimeStep = PETSC_FALSE;
+  const SNES snes       = stepper->snes;
+  PetscBool  isTimeStep = PETSC_FALSE;
 
   PetscFunctionBegin;
   *improved = PETSC_FALSE;
@@ -133,7 +136,7 @@ PetscErrorCode StepperInvestigate(Stepper *stepper, PetscInt *linearizations, Pe
   if (StepperTrustsLaw(stepper)) {
     PetscCall(StepPrepare(snes->linesearch, snes->vec_sol, snes->vec_func, snes->vec_sol_update));
     PetscCall(VecCopy(stepper->first, snes->linesearch->vec_sol_new));
-    PetscCall(StepMove(snes->linesearch, &plain, PETSC_MAX_REAL, &(PetscBool){PETSC_FALSE}));
+    PetscCall(StepMove(snes->linesearch, &(StepRule){0}, PETSC_MAX_REAL, &(PetscBool){PETSC_FALSE}));
   }
   PetscCall(Survey(stepper));
   stepper->isCold = StepperTrustsLaw(stepper);
@@ -184,11 +187,11 @@ PetscErrorCode StepperPrepare(Stepper *stepper)
   PetscCall(HierarchyUpdate(&stepper->hierarchy, stepper->model->problem));
   rule->grid    = StepperTrustsLaw(stepper) ? stepper->hierarchy.tiers[0].grid : NULL;
   rule->secants = WantsSecants(stepper) && stepper->secants.hasRates ? &stepper->secants : NULL;
-  rule->relaxes = (PetscBool)(rule->grid && NeedsRelaxation(stepper));
+  rule->relaxes = (PetscBool)(rule->grid && NeedsRelaxation(stepper) && stepper->numStalls < MAX_STALLS);
   if (rule->grid && HasKnownLoad(stepper))
     PetscCall(ProblemGetPressureBounds(stepper->model->problem, stepper->snes->vec_rhs, rule->bounds));
   rule->isInexact = (PetscBool)!StepperIsDescribed(stepper);
-  if (rule->relaxes) PetscCall(rule->isInexact ? GridConnect(rule->grid) : SetLoad(stepper));
+  if (rule->relaxes && !(rule->isInexact && stepper->hasLoad && rule->grid->start)) PetscCall(SetLoad(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -197,6 +200,7 @@ void StepperWatch(Stepper *stepper, PetscReal rate)
   const StepOutcome outcome = stepper->outcome;
 
   stepper->numSlowSteps += outcome.isPlain && rate > slowRate;
+  stepper->numStalls += stepper->rule.grid && StepRematches(&stepper->rule) && rate > 0.9;
   if (outcome.isPlain && outcome.length > 0) stepper->rule.plainLength = PetscMin(outcome.length, 1);
   if (stepper->rule.secants) stepper->doubt = PetscMax(stepper->doubt + (outcome.isPlain ? 1 : -1), -MAX_DOUBT);
 }

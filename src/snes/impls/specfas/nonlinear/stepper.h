@@ -25,6 +25,8 @@ typedef struct {
   StepRule    rule;
   StepOutcome outcome;
   PetscInt    numSlowSteps; /* that were plain */
+  PetscInt    numStalls;    /* steps on a model that did not lower the residual by a tenth */
+  PetscBool   hasLoad;      /* the finest grid has its load */
   PetscBool   isCold;       /* the cells' imbalances are of the size of the whole flow */
   PetscBool   isGradient;   /* conductances are constant, so that the residual is likely the gradient of an energy */
   PetscBool   hasDryCells;  /* some kappa is zero, or far below that on the boundary */

@@ -39,8 +39,8 @@ void FallbackWatch(Fallback *fallback, PetscReal rate, PetscReal after, const St
 {
   /* Switched evolution relaxation, with a bias toward Newton's method. */
   fallback->shift *= PetscMin(rate, 2) / 2;
-  fallback->strikes      = after < 0.9 * fallback->lowest ? 0 : fallback->strikes + 1;
-  fallback->lowest       = PetscMin(fallback->lowest, after);
+  fallback->strikes = after < 0.9 * fallback->lowest ? 0 : fallback->strikes + 1;
+  if (!fallback->strikes) fallback->lowest = after;
   fallback->numSinceMark = after < fallback->mark / 2 ? 0 : fallback->numSinceMark + 1;
   if (!fallback->numSinceMark) fallback->mark = after;
   if (fallback->strikes >= Patience(fallback)) {

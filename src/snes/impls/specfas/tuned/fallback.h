@@ -10,8 +10,8 @@ extern const char *const stepKindNames[NUM_STEP_KINDS];
 typedef struct {
   const Settings *settings;
   StepKind        first, kind;
-  PetscInt        strikes;           /* steps in a row that have not lowered the residual by a tenth */
-  PetscReal       lowest, entryNorm; /* the least norm since the kind of step was chosen, and that of the kind before */
+  PetscInt        strikes;           /* steps since the residual last fell by a tenth */
+  PetscReal       lowest, entryNorm; /* the norm to which it then fell, under this kind of step and under the one before */
   PetscReal       mark;              /* the last norm that halved the one before it */
   PetscInt        numSinceMark;
   PetscReal       shift; /* the share by which the Jacobian's diagonal grows */

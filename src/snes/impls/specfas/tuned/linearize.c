@@ -32,7 +32,8 @@ static PetscErrorCode ChooseSlopes(Solver solver, Vec x, Slopes *slopes)
 
   PetscFunctionBegin;
   *slopes = solver->settings.linearization == SNES_SPECFAS_PICARD ? SLOPES_NONE : SLOPES_ALL;
-  if (*slopes == SLOPES_NONE || d->average != SPECFAS_AVERAGE_HARMONIC || change < 2 || tuned->fallback.kind == STEPS_BACKTRACKING)
+  if (*slopes == SLOPES_NONE || !StepperIsDescribed(&tuned->stepper) || d->average != SPECFAS_AVERAGE_HARMONIC || change < 2 ||
+      tuned->fallback.kind == STEPS_BACKTRACKING)
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ProblemSetState(solver->model->problem, x));
   PetscCall(IsRough(d, d->gravity || change == PETSC_MAX_REAL ? 1 : 4, &isRough));
