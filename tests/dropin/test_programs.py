@@ -12,6 +12,8 @@ SCRATCH = tempfile.TemporaryDirectory()
 unittest.addModuleCleanup(SCRATCH.cleanup)
 SPECFAS = ["-dll_append", support.LIBRARY, "-snes_type", "specfas"]
 NEWTON = "-snes_type newtonls -snes_rtol 1e-10 -snes_stol 0 -snes_max_it 200 -ksp_rtol 1e-8".split()
+# For K0 over many decades, where ILU stalls and rounding keeps the residual above 1e-10.
+DIRECT_NEWTON = "-snes_type newtonls -snes_rtol 1e-8 -snes_stol 0 -snes_max_it 200 -pc_type redundant".split()
 
 
 @functools.cache
@@ -36,11 +38,11 @@ class Case(unittest.TestCase):
         self.assertIn(f"route: {route}", output)
         return output, solution
 
-    def compare(self, program, options, route, tolerance=1e-5, **keywords):
+    def compare(self, program, options, route, tolerance=1e-5, newton=NEWTON, **keywords):
         for ranks in (1, 2):
             with self.subTest(ranks=ranks):
                 _, found = self.converge(program, options, route, ranks, **keywords)
-                output, expected = solve(program, [*options.split(), *NEWTON], ranks, **keywords)
+                output, expected = solve(program, [*options.split(), *newton], ranks, **keywords)
                 self.assertNotIn("did not converge", output)
                 self.assertEqual(len(found), len(expected))
                 self.assertLess(max(abs(a - b) for a, b in zip(found, expected)), tolerance * max(map(abs, expected)))
@@ -107,10 +109,10 @@ class Tutorials(Case):
     def test_heterogeneous_section(self):
         """Secants are enough for the smaller grid, and the program is not probed."""
         self.compare(support.binary("ex4"), "-da_grid_x 60 -da_grid_y 30", "algebraic (no solve has been hard enough")
-        self.compare(support.binary("ex4"), "", "recovered (two-point fluxes with a sampled law match")
+        self.compare(support.binary("ex4"), "", "recovered (two-point fluxes with a sampled law match", newton=DIRECT_NEWTON)
 
     def test_heterogeneous_section_with_gravity(self):
-        self.compare(support.binary("ex4"), "-gravity", "recovered (two-point fluxes in the total head")
+        self.compare(support.binary("ex4"), "-gravity", "recovered (two-point fluxes in the total head", newton=DIRECT_NEWTON)
 
     def test_infiltration(self):
         expected = float(re.search(r"Stored: +(\S+)", support.run([support.binary("ex5"), *NEWTON]).stdout)[1])
