@@ -83,15 +83,22 @@ PetscErrorCode TunedRestoreMatrix(Solver solver, Mat P)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* PETSc decides whether a lagged Jacobian is due, and only a matrix that has changed counts. */
+/* PETSc decides whether a lagged Jacobian is due, unless the solve has begun again from another state. Only a matrix that has changed
+   counts. */
 static PetscErrorCode LinearizeProgram(Solver solver, Vec x)
 {
   const SNES       snes = solver->snes;
+  const PetscInt   lag  = snes->lagjacobian;
   PetscObjectState before, after;
+  PetscErrorCode   error;
 
   PetscFunctionBegin;
   PetscCall(PetscObjectStateGet((PetscObject)snes->jacobian_pre, &before));
-  PetscCall(SNESComputeJacobian(snes, x, snes->jacobian, snes->jacobian_pre));
+  if (lag > 1 && solver->tuned->hasRestarted) snes->lagjacobian = 1;
+  error = SNESComputeJacobian(snes, x, snes->jacobian, snes->jacobian_pre);
+  if (lag > 1 && solver->tuned->hasRestarted) snes->lagjacobian = lag;
+  solver->tuned->hasRestarted = PETSC_FALSE;
+  PetscCall(error);
   PetscCall(PetscObjectStateGet((PetscObject)snes->jacobian_pre, &after));
   if (after == before) PetscFunctionReturn(PETSC_SUCCESS);
   solver->numLinearizations++;

@@ -146,7 +146,9 @@ static PetscErrorCode Investigate(Solver solver, PetscBool *improved)
   PetscFunctionBegin;
   *improved = PETSC_FALSE;
   if (!solver->tuned->keepsLineSearch) PetscCall(StepperInvestigate(&solver->tuned->stepper, &solver->numLinearizations, improved));
-  if (*improved) PetscCall(Start(solver));
+  if (!*improved) PetscFunctionReturn(PETSC_SUCCESS);
+  solver->tuned->hasRestarted = PETSC_TRUE;
+  PetscCall(Start(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -20,6 +20,7 @@ struct _n_Tuned {
   PetscReal linearRate;      /* the same of the last linear solve */
   PetscReal goal;            /* the norm at which the solve is expected to end */
   PetscBool isApproximation; /* the last step was not Newton's */
+  PetscBool hasRestarted;    /* since the program last gave a Jacobian */
   PetscBool isShifted;       /* the matrix holds the shift of pseudo-time */
 };
 
