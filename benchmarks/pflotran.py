@@ -60,7 +60,8 @@ def final_pressures(arguments: argparse.Namespace, deck: Path, options: list[str
 
 def measure(arguments: argparse.Namespace, deck: Path) -> float | None:
     """Prints a deck's row, and returns the speed-up over the faster of the other two."""
-    solvers = [[], baseline(), ["-dll_append", str(arguments.build.resolve() / "lib" / "libspecfas.so"), *SPECFAS.split()]]
+    library = str(arguments.build.resolve() / "lib" / "libspecfas.so")
+    solvers: list[list[str]] = [[], baseline(), ["-dll_append", library, *SPECFAS.split()]]
     runs: list[list[Run | None]] = [[] for _ in solvers]
     for _ in range(arguments.repeats):
         for options, earlier in zip(solvers, runs):

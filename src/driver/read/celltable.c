@@ -117,7 +117,7 @@ static bool AddRanks(Reader *reader, const Columns *columns, int column, bool is
     qsort(sorted, n, sizeof(double), Compare);
     count = KeepDistinct(n, sorted);
   }
-  for (size_t row = 0; count == size && row < n; row++) {
+  for (size_t row = 0; sorted && count == size && row < n; row++) {
     const size_t rank = FindLast(count, sorted, values[row]);
 
     cellOf[row] += stride * (isReversed ? size - 1 - rank : rank);

@@ -114,7 +114,7 @@ static bool Require(Reader *reader, const char *path, const EclipseCase *model, 
   if ((double)found->count != count)
     return ReaderFail(reader, "%s: expected %.15g values of %.*s, found %zu; are both files of one run?", path, count, length, names[array],
                       found->count);
-  for (size_t i = 0; i < found->count; i++) {
+  for (size_t i = 0; found->values && i < found->count; i++) {
     if (!isfinite(found->values[i]) || (array >= ECL_TRANNNC && found->values[i] < 0))
       return ReaderFail(reader, "%s: value %zu of %.*s is %g", path, i + 1, length, names[array], found->values[i]);
   }

@@ -189,7 +189,7 @@ static PetscErrorCode KeepFit(PC pc)
 {
   Multigrid multigrid = (Multigrid)pc->data;
   Progress *progress  = &multigrid->progress;
-  PetscInt  cycles = 0;
+  PetscInt  cycles    = 0;
   PetscReal norm;
 
   PetscFunctionBegin;
