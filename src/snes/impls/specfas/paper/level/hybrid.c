@@ -4,6 +4,7 @@
      scale M u + E p + C^T lambda = r_u,    G u + S p = r_p,    -K C u = 0, summed over a face's cells,
 
    where C turns the fluxes outward. Condensing each cell leaves a system for the multipliers; a Dirichlet face has none.
+   A face's further modes see their multipliers less its first one. A constant pressure then makes all multipliers equal, as AMG assumes.
    Upwinding couples a cell to its neighbors' mean pressures, so in that form these stay in the system as well. The modes are
    listed last to first, which puts the mean next to the multipliers. */
 #include "algebra/dense.h"
@@ -42,13 +43,17 @@ static void FillCellMatrix(Level level, PetscInt c, const CellJacobian *J, Petsc
   const PetscInt n = CellNumHybridUnknowns(cell), m = cell->numModes, firstMultiplier = cell->numFluxes + m;
 
   for (PetscInt i = 0; i < n * n; i++) A[i] = 0;
-  for (PetscInt i = 0; i < cell->numFluxes; i++) {
+  for (PetscInt i = 0, first = 0; i < cell->numFluxes; i++) {
     for (PetscInt j = 0; j < cell->numFluxes; j++) A[i * n + j] = J->scale * cell->mass[i * cell->numFluxes + j];
     for (PetscInt k = 0; k < m; k++) A[i * n + ModePlace(cell, k)] = J->E[i * m + k] * ModeScale(level, c, k);
     A[ModePlace(cell, cell->mode[i]) * n + i] = ModeScale(level, c, cell->mode[i]) * cell->divergence[i] * J->conductance[i];
     if (i >= cell->numFaceFluxes) continue;
     A[i * n + firstMultiplier + i]   = HalfSign(cell->half[i]);
     A[(firstMultiplier + i) * n + i] = -HalfSign(cell->half[i]) * J->conductance[i];
+    if (cell->half[i] != cell->half[first]) first = i;
+    if (i == first) continue;
+    A[i * n + firstMultiplier + first]   = -A[i * n + firstMultiplier + i];
+    A[(firstMultiplier + first) * n + i] = -A[(firstMultiplier + i) * n + i];
   }
   for (PetscInt k = 0; k < m; k++) {
     for (PetscInt l = 0; l < m; l++)
