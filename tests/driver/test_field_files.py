@@ -22,7 +22,8 @@ class Files(Case):
 class Tables(Files):
     def test_columns_by_name(self):
         for text in ("x,y,k\n0.5,0.5,10\n1.5,0.5,10\n0.5,1.5,10\n1.5,1.5,10\n", "cell,k\n1,10\n2,10\n3,10\n4,10\n",
-                     "kx (mD),ky (mD),kz (mD)\n" + "10,3,1\n" * 4, "soil;K [m/d]\n" + "loamy sand;10\n" * 4, "ky kx\n" + "3 10\n" * 4):
+                     "kx (mD),ky (mD),kz (mD)\n" + "10,3,1\n" * 4, "soil;K [m/d]\n" + "loamy sand;10\n" * 4, "ky kx\n" + "3 10\n" * 4,
+                     "ky,kx,porosity\n[mD],[mD],-\n" + "3,10,0.2\n" * 4, "ky,kx,note\n" + "3,10,\n" * 4):
             self.check(text, "-grid_cells 2,2", 10)
 
     def test_rows_by_coordinates(self):
@@ -30,6 +31,10 @@ class Tables(Files):
         self.check("k,y,x\n5,15,5\n3,5,15\n5,15,15\n1,5,5\n", "-grid_cells 2,2 -perm_scale 1,0", 0.75 + 2.5)
         self.write("k", "x,y,k\n1,1,1\n1,1,1\n2,2,1\n2,2,1\n")
         self.refuse(f"-grid_cells 2,2 -perm_file k {FLOW}", "same cell")
+
+    def test_missing_values_do_not_make_coordinates_values(self):
+        self.write("k", "x,y,k\n1,1,\n2,1,\n1,2,\n2,2,\n")
+        self.refuse(f"-grid_cells 2,2 -perm_file k {FLOW}", "in the column k is not a number")
 
     def test_layers_of_gslib_go_up(self):
         self.check("field\n1\nperm\n1\n7\n", "-grid_cells 1,1,2 -dirichlet_xmin_box 0,0,0,1,1,2 -perm_scale 1,1,0", 7)

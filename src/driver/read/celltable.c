@@ -171,7 +171,9 @@ static bool CheckTable(Reader *reader, const Columns *columns, const CellFile *f
   const char *wanted =
       file->kind == CELL_FILE_PERMEABILITY ? "k, or kx, ky and kz" : (file->kind == CELL_FILE_ACTIVE ? "actnum" : "region");
 
-  if (column < 0) return ReaderFail(reader, "%s has %d columns, but none that is named %s", columns->path, columns->count, wanted);
+  if (column < 0)
+    return ReaderFail(reader, "%s has %d columns, but none that is named %s; units must be in brackets", columns->path, columns->count,
+                      wanted);
   if (!strncmp(columns->names[column], "ln", 2) || !strncmp(columns->names[column], "log", 3))
     return ReaderFail(reader, "%s: the column %s holds logarithms; give the values themselves", columns->path, columns->names[column]);
   if (columns->numRows == CellFileCountCells(file)) return true;

@@ -54,19 +54,28 @@ static bool IsNumber(Span field, double *value)
   return field.end > field.start && TextParseNumber(field.start, value) == field.end;
 }
 
-/* Without empty fields at the end. */
-static int CountFields(const char *line, char separator, int *numNumbers)
+static bool IsUnit(Span field)
 {
-  int    count = 0, total = 0;
-  double value;
+  return *field.start == '(' || *field.start == '[' || (*field.start == '-' && field.end == field.start + 1);
+}
 
-  *numNumbers = 0;
-  for (Span field; total <= 2 * MAX_COLUMNS && TakeField(&line, separator, &field);) {
-    total++;
-    if (field.end > field.start) count = total;
-    *numNumbers += IsNumber(field, &value);
+typedef struct {
+  int all, used; /* with and without the empty ones at the end */
+  int numbers, units;
+} FieldCounts;
+
+static FieldCounts CountFields(const char *line, char separator)
+{
+  FieldCounts counts = {0};
+  double      value;
+
+  for (Span field; counts.all <= 2 * MAX_COLUMNS && TakeField(&line, separator, &field);) {
+    counts.all++;
+    if (field.end > field.start) counts.used = counts.all;
+    counts.numbers += IsNumber(field, &value);
+    counts.units += field.end == field.start || IsUnit(field);
   }
-  return count;
+  return counts;
 }
 
 static void CopyName(Span field, char name[COLUMN_NAME_LENGTH])
@@ -87,7 +96,7 @@ static void ReadNames(const char *line, Columns *columns)
   columns->count = 0;
   line += strspn(line, "#");
   for (Span field; columns->count < MAX_COLUMNS && TakeField(&line, columns->separator, &field);) {
-    if (columns->separator == ' ' && (*field.start == '(' || *field.start == '[')) continue;
+    if (columns->separator == ' ' && IsUnit(field)) continue;
     CopyName(field, columns->names[columns->count++]);
     if (field.end > field.start) named = columns->count;
   }
@@ -98,7 +107,7 @@ static void ReadNames(const char *line, Columns *columns)
 static bool RecognizeGslib(const char *text, Columns *columns)
 {
   const char *line = NextLine(text), *cursor = line;
-  int         numNumbers;
+  FieldCounts row;
   double      count = 0;
   Span        field;
 
@@ -114,10 +123,11 @@ static bool RecognizeGslib(const char *text, Columns *columns)
   columns->line      = (size_t)columns->count + 3;
   columns->separator = ' ';
   columns->isGslib   = true;
-  return CountFields(columns->body, ' ', &numNumbers) == columns->count && numNumbers == columns->count;
+  row                = CountFields(columns->body, ' ');
+  return row.used == columns->count && row.numbers == columns->count;
 }
 
-/* The header is the line above the first that is mostly numbers, and has as many fields. */
+/* The header is the line above the first that is mostly numbers, and has as many fields. A line of units may come between. */
 static bool RecognizeHeader(const char *text, Columns *columns)
 {
   const char *header = NULL;
@@ -125,7 +135,7 @@ static bool RecognizeHeader(const char *text, Columns *columns)
   for (columns->line = 1; *text && columns->line < MAX_TITLE_LINES; text = NextLine(text), columns->line++) {
     const char *const separators = ";\t, ";
     const size_t      length     = strcspn(text, "\n");
-    int               numNumbers = 0, numNamesThatAreNumbers = 0, count;
+    FieldCounts       row;
 
     if (IsBlank(text)) {
       if (*text == '#' && !header) header = text;
@@ -135,16 +145,16 @@ static bool RecognizeHeader(const char *text, Columns *columns)
       columns->separator = *s;
       if (memchr(text, *s, length)) break;
     }
-    count = CountFields(text, columns->separator, &numNumbers);
-    if (2 * numNumbers < count || !numNumbers) {
-      header = text;
+    row = CountFields(text, columns->separator);
+    if (2 * row.numbers < row.used || !row.numbers) {
+      if (row.units < row.all) header = text;
       continue;
     }
-    if (!header || count < 2) return false;
+    if (!header || row.all < 2) return false;
     columns->body = text;
     ReadNames(header, columns);
-    (void)CountFields(header, columns->separator, &numNamesThatAreNumbers);
-    return columns->count == count && !numNamesThatAreNumbers;
+    return columns->count >= 2 && row.used <= columns->count && columns->count <= row.all &&
+           !CountFields(header, columns->separator).numbers;
   }
   return false;
 }
