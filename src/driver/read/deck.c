@@ -84,8 +84,8 @@ static bool SkipKeyword(Deck *deck)
   static const char *const gridSections[] = {"GRID", "EDIT", NULL}, *const otherSections[] = {"RUNSPEC", "PROPS",    "REGIONS", "SOLUTION",
                                                                                               "SUMMARY", "SCHEDULE", NULL};
   const Token first      = deck->scanner->token;
-  const bool  hasRecords = TokenFind(&first, withRecords) >= 0;
-  bool        hasData    = false;
+  const bool  hasRecords = TokenFind(&first, withRecords) >= 0, isSilent = TokenFind(&first, silent) >= 0;
+  bool        hasData = false;
   char        keyword[41];
 
   (void)snprintf(keyword, sizeof(keyword), "%.*s", first.length, first.text);
@@ -93,11 +93,12 @@ static bool SkipKeyword(Deck *deck)
     deck->isElsewhere = TokenFind(&first, otherSections) >= 0;
   if (TokenIs(&first, "COORD") || TokenIs(&first, "ZCORN")) deck->file->hasCorners = true;
   if (!hasRecords && DeckMayAffect(deck, &first)) return Refuse(deck, keyword);
+  /* The first token's text goes when its file ends. */
   while (DeckAdvance(deck)) {
     const Token *token = &deck->scanner->token;
 
     if (token->type == TOKEN_END || StartsKeyword(deck, hasRecords) || (!hasData && !hasRecords && IsUnderstood(token))) {
-      if (hasData && !deck->isElsewhere && TokenFind(&first, silent) < 0) ReaderNotice(deck->reader, "%s is passed over", keyword);
+      if (hasData && !deck->isElsewhere && !isSilent) ReaderNotice(deck->reader, "%s is passed over", keyword);
       return true;
     }
     if (TokenFind(token, CellFileArrayNames(deck->file)) >= 0 || (hasRecords && DeckMayAffect(deck, token))) return Refuse(deck, keyword);
