@@ -11,6 +11,9 @@ from harness import SPE10, Runner, create_parser, egg, print_head, print_row, ri
 ONE = "-snes_specfas_levels 1"
 PICARD = "-snes_specfas_linearization picard"
 CASCADIC = "-snes_specfas_cycle cascadic"
+# On SPE10, BoomerAMG's point smoother does not solve the coarse systems that further flux modes make.
+FLUX_MODES = "-snes_specfas_flux_modes 3 " + " ".join(f"-specfas_levels_{level}_pc_hypre_boomeramg_smooth_{setting}"
+                                                      for level in (1, 2) for setting in ("type Euclid", "num_levels 1"))
 
 
 class Table(NamedTuple):
@@ -45,9 +48,9 @@ TABLES = {
         "FAS-Picard, m_A = 7": (f"{PICARD} {pressure_modes(7)}", "4* 4 5 6 7"), "Newton": (ONE, "6 8 9 11 13"),
         "FAS-Newton, m_A = 1": ("", "2 3* 3* 4* 4*"), "FAS-Newton, m_A = 7": (pressure_modes(7), "2 2 2 3* 3")}),
     "SPE10": Table(SPE10_SETTINGS, alphas(0.1, 1.6), {
-        "Newton": (ONE, "20 41"), "FAS-Newton, m_f = 1": ("", "4* 5"), "FAS-Newton, m_f = 3": ("-snes_specfas_flux_modes 3", "3 5"),
+        "Newton": (ONE, "20 41"), "FAS-Newton, m_f = 1": ("", "4* 5"), "FAS-Newton, m_f = 3": (FLUX_MODES, "3 5"),
         "cascadic, m_f = 1": (CASCADIC, "14/5/5 26/6/6"),
-        "cascadic, m_f = 3": (f"{CASCADIC} -snes_specfas_flux_modes 3", "12/5/6 24/5/6")}),
+        "cascadic, m_f = 3": (f"{CASCADIC} {FLUX_MODES}", "12/5/6 24/5/6")}),
 }
 
 
