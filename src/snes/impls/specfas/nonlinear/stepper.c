@@ -105,11 +105,36 @@ static PetscErrorCode Survey(Stepper *stepper)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Unlock(Vec x)
+{
+  PetscInt locks = 0;
+
+  PetscFunctionBegin;
+  if (x) PetscCall(VecLockGet(x, &locks));
+  for (; locks > 0; locks--) PetscCall(VecLockReadPop(x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* PETSc locks a state while a callback reads it, and leaves it locked if that fails. */
+static PetscErrorCode UnlockStates(Stepper *stepper)
+{
+  PetscFunctionBegin;
+  PetscCall(Unlock(stepper->snes->linesearch->vec_sol_new));
+  for (PetscInt l = 1; l < stepper->hierarchy.count; l++) {
+    const Tier *tier = &stepper->hierarchy.tiers[l];
+
+    PetscCall(Unlock(tier->x));
+    if (tier->solver.snes && tier->solver.snes->linesearch) PetscCall(Unlock(tier->solver.snes->linesearch->vec_sol_new));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode StepperBegin(Stepper *stepper)
 {
   const Vec x = stepper->snes->vec_sol;
 
   PetscFunctionBegin;
+  PetscCall(UnlockStates(stepper));
   SecantsBeginSolve(&stepper->secants);
   PetscCall(Survey(stepper));
   if (StepperIsDescribed(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
