@@ -37,6 +37,11 @@ class Reservoirs(Answers):
             reports = self.solve(layer, ranks=ranks).reports
             self.assert_answers(reports, [(13200, 4.2963627, 3.7975051)])
 
+    def test_spectral_levels_keep_their_counts_across_ranks(self):
+        one, two = (self.solve(self.spe10("-grid_layers 26,45"), ranks=ranks).report for ranks in (1, 2))
+        self.assertGreater(two["eigensolves"], 0)
+        self.assertLess(two["fine_linear_iterations"], 1.3 * one["fine_linear_iterations"])
+
     def test_published_decks_equal_their_first_array_scaled(self):
         for name, grid, scale in (("egg/mDARCY.INC", "60,60,7 -grid_layers 3,4", "1,1,0.1"),
                                   ("spe9/PERMVALUES.DATA", "24,25,15 -grid_layers 1,3", "1,1,0.01"),

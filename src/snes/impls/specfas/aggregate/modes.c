@@ -90,8 +90,9 @@ static PetscErrorCode CreateOperator(const Group *group, const PetscReal root[],
   for (PetscInt p = 0; p < group->size; p++) width = PetscMax(width, edges->start[group->cells[p] + 1] - edges->start[group->cells[p]]);
   PetscCall(MatCreateSeqAIJ(PETSC_COMM_SELF, group->size, group->size, PetscMin(width + 1, group->size), NULL, matrix));
   for (PetscInt p = 0; p < group->size; p++) {
-    const PetscInt i   = group->cells[p];
-    PetscReal      own = PetscMax(0, graph->diagonal[i] - WeightSum(graph->start, graph->neighbor, graph->weight, i));
+    const PetscInt  i      = group->cells[p];
+    const PetscReal remote = graph->remote ? graph->remote[i] : 0;
+    PetscReal       own    = PetscMax(0, graph->diagonal[i] - remote - WeightSum(graph->start, graph->neighbor, graph->weight, i));
 
     for (PetscInt k = edges->start[i]; k < edges->start[i + 1]; k++) {
       const PetscInt j = edges->neighbor[k];
