@@ -1,6 +1,6 @@
 /* ranks: 4 */
-/* On random problems and 1 to 4 ranks: the hierarchy's identities hold, a solve never leaves a worse state than it was given, and
-   it reports convergence only with a small residual. -draws and -seed choose the draws; -verbose lists them, and the total. */
+/* On random problems and 1 to 4 ranks: the hierarchy's identities hold, a failed solve leaves a finite residual, and a converged one
+   a residual that is small or all rounding. -draws and -seed choose the draws; -verbose lists them, and the total. */
 #include "solver/draw.h"
 #include "solver/identities.h"
 
@@ -35,10 +35,25 @@ static PetscErrorCode CheckRandomHierarchy(Draw *draw, MPI_Comm comm, SpecFASPro
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The residual that a few units of rounding in each pressure leave. */
+static PetscErrorCode FindFloor(SNES snes, Vec p, Vec work, PetscReal *least)
+{
+  Mat J;
+
+  PetscFunctionBeginUser;
+  PetscCall(SNESGetJacobian(snes, &J, NULL, NULL, NULL));
+  PetscCall(SNESComputeJacobian(snes, p, J, J));
+  PetscCall(MatGetDiagonal(J, work));
+  PetscCall(VecPointwiseMult(work, work, p));
+  PetscCall(VecNorm(work, NORM_2, least));
+  *least *= 16 * PETSC_MACHINE_EPSILON;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CheckSolve(MPI_Comm comm, SpecFASProblem problem, SNESConvergedReason *reason, PetscInt *steps, PetscReal *reduction)
 {
-  PetscReal norms[2] = {0, 0};
-  SNES      snes     = NULL;
+  PetscReal norms[2] = {0, 0}, least = 0;
+  SNES      snes = NULL;
   Vec       p, F;
 
   PetscFunctionBeginUser;
@@ -54,8 +69,10 @@ static PetscErrorCode CheckSolve(MPI_Comm comm, SpecFASProblem problem, SNESConv
   }
   PetscCall(SNESGetConvergedReason(snes, reason));
   PetscCall(SNESSpecFASGetCounts(snes, steps, NULL, NULL));
-  Expect(*reason < 0 ? norms[1] <= PETSC_MAX_REAL : norms[1] <= (*reason == SNES_CONVERGED_FNORM_RELATIVE ? 1e-8 : 1e-4) * norms[0],
-         "%s, but the residual went from %g to %g", SNESConvergedReasons[*reason], (double)norms[0], (double)norms[1]);
+  if (*reason == SNES_CONVERGED_FNORM_ABS) PetscCall(FindFloor(snes, p, F, &least));
+  Expect(norms[1] <= (*reason < 0 ? PETSC_MAX_REAL : PetscMax(1e-8 * norms[0], least)),
+         "%s, but the residual went from %g to %g, above a floor of %g", SNESConvergedReasons[*reason], (double)norms[0], (double)norms[1],
+         (double)least);
   *reduction = norms[0] > 0 ? norms[1] / norms[0] : 0;
   PetscCall(VecDestroy(&p));
   PetscCall(VecDestroy(&F));
