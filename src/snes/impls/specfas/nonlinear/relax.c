@@ -225,7 +225,7 @@ PetscErrorCode GridRelax(Grid grid, const PetscReal bounds[2])
   PetscCallMPI(MPI_Comm_rank(GridComm(grid), &rank));
   PetscCall(PetscArrayzero(grid->isDue + grid->numCells, grid->numGhosts));
   for (PetscInt s = 0; s < MAX_SWEEPS && numChanged; s++) {
-    if (s < FULL_SWEEPS) memset(grid->isDue, 1, grid->numCells);
+    if (s < FULL_SWEEPS && grid->numCells) memset(grid->isDue, 1, grid->numCells);
     PetscCall(Sweep(grid, bounds, (PetscBool)(grid->numGhosts && (s + rank) % 2), grid->isDue, &numChanged));
     PetscCall(Exchange(grid, grid->isDue, &numChanged));
   }
