@@ -65,18 +65,13 @@ static PetscErrorCode NetworkCreate(const PairGraph *graph, Network *network)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscReal WeightSum(const PetscInt start[], const PetscInt neighbor[], const PetscReal weight[], PetscInt i)
-{
-  PetscReal sum = 0;
-
-  for (PetscInt k = start[i]; k < start[i + 1]; k++) sum += neighbor[k] == i ? 0 : weight[k];
-  return sum;
-}
-
 /* Positive in a group of several cells, since that is connected. */
 static PetscReal Diagonal(const Group *group, PetscInt i)
 {
-  return PetscMax(group->graph->diagonal[i], WeightSum(group->edges->start, group->edges->neighbor, group->edges->weight, i));
+  PetscReal sum = 0;
+
+  for (PetscInt k = group->edges->start[i]; k < group->edges->start[i + 1]; k++) sum += group->edges->weight[k];
+  return PetscMax(group->graph->diagonal[i], sum);
 }
 
 /* SPECTRUM_END - D^-1/2 L D^-1/2 */
@@ -90,9 +85,8 @@ static PetscErrorCode CreateOperator(const Group *group, const PetscReal root[],
   for (PetscInt p = 0; p < group->size; p++) width = PetscMax(width, edges->start[group->cells[p] + 1] - edges->start[group->cells[p]]);
   PetscCall(MatCreateSeqAIJ(PETSC_COMM_SELF, group->size, group->size, PetscMin(width + 1, group->size), NULL, matrix));
   for (PetscInt p = 0; p < group->size; p++) {
-    const PetscInt  i      = group->cells[p];
-    const PetscReal remote = graph->remote ? graph->remote[i] : 0;
-    PetscReal       own    = PetscMax(0, graph->diagonal[i] - remote - WeightSum(graph->start, graph->neighbor, graph->weight, i));
+    const PetscInt i   = group->cells[p];
+    PetscReal      own = PetscMax(0, graph->diagonal[i] - PairGraphSumWeights(graph, i));
 
     for (PetscInt k = edges->start[i]; k < edges->start[i + 1]; k++) {
       const PetscInt j = edges->neighbor[k];

@@ -29,10 +29,7 @@ static void StartFromCells(Pairing *pairing, PetscBool omitDominant)
   const PairGraph *graph = pairing->graph;
 
   for (PetscInt i = 0; i < graph->numCells; i++) {
-    PetscReal sum = graph->remote ? graph->remote[i] : 0;
-
-    for (PetscInt k = graph->start[i]; k < graph->start[i + 1]; k++) sum += graph->neighbor[k] == i ? 0 : graph->weight[k];
-    const PetscReal diagonal = PetscMax(graph->diagonal[i], sum), excess = diagonal - sum;
+    const PetscReal sum = PairGraphSumWeights(graph, i), diagonal = PetscMax(graph->diagonal[i], sum), excess = diagonal - sum;
 
     pairing->next[i] = END;
     if ((graph->label && graph->label[i] < 0) || (omitDominant && excess >= DOMINANT_SHARE * diagonal)) {

@@ -23,6 +23,15 @@ typedef struct {
   const PetscReal *remote;   /* by cell, or NULL: the sum of further weights, to cells of other ranks */
 } PairGraph;
 
+/* What ties a cell to other cells, on any rank. The rest of its diagonal is its excess. */
+static inline PetscReal PairGraphSumWeights(const PairGraph *graph, PetscInt i)
+{
+  PetscReal sum = graph->remote ? graph->remote[i] : 0;
+
+  for (PetscInt k = graph->start[i]; k < graph->start[i + 1]; k++) sum += graph->neighbor[k] == i ? 0 : graph->weight[k];
+  return sum;
+}
+
 typedef struct {
   PetscInt  passes;       /* aggregates have at most 2^passes cells */
   PetscReal bound;        /* the least lambda of a pair */
