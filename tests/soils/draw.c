@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-const char *const FamilyNames[] = {"column", "section", "block", "valley", "layered-valley", "field", "dry-harmonic", "still"};
+const char *const FamilyNames[] = {"column", "section", "block", "valley", "layered-valley", "field", "dry-harmonic", "still", "classes"};
 
 /* In meters and days, from coarse to fine. The classes from sand on are Carsel and Parrish's (1988). Those with n < 1.3 have an air
    entry, without which double precision cannot resolve their law near saturation. */
@@ -15,7 +15,7 @@ static const Soil catalog[] = {
     {7.128, 14.5, 2.68, 0},     {3.502, 12.4, 2.28, 0},     {1.061, 7.5, 1.89, 0},     {0.3144, 5.9, 1.48, 0},
     {0.2496, 3.6, 1.56, 0},     {0.108, 2.0, 1.41, 0},      {0.06, 1.6, 1.37, 0},      {0.0624, 1.9, 1.31, 0},
     {0.0168, 1.0, 1.23, -0.02}, {0.0288, 2.7, 1.23, -0.02}, {0.048, 0.8, 1.09, -0.02}, {0.0048, 0.5, 1.09, -0.02}};
-enum { GRAVEL = 0, FIRST_SAND = 1, LAST_SAND = 5, FIRST_LOAM = 8, LAST_LOAM = 11, LAST_SOIL = 15 };
+enum { GRAVEL = 0, FIRST_SAND = 1, FIRST_CLASS = 4, LAST_SAND = 5, FIRST_LOAM = 8, LAST_LOAM = 11, LAST_SOIL = 15 };
 enum { MAX_LAYERS = 8, MAX_LENSES = 6, NUM_WAVES = 48 };
 
 typedef enum { START_TABLE, START_WET, START_DRY, START_SUCTION, START_ZERO } Start;
@@ -216,6 +216,18 @@ static void PlanDryHarmonic(Plan *plan, Site *site)
   plan->start  = Chance(plan, 0.6) ? START_TABLE : START_DRY;
 }
 
+/* The 36 sections of benchmarks/soils.py: each class shallow, deep and wet. Only the wet clays have an air entry. */
+static void PlanClass(Plan *plan, Site *site, int number)
+{
+  const int numClasses = LAST_SOIL + 1 - FIRST_CLASS, section = number / numClasses % 3, rows = section == 1 ? 200 : 60;
+  Soil     *soil = site->soils;
+
+  *site = (Site){.perMeter = 1, .vertical = 1, .numSoils = 1, .soils = {catalog[FIRST_CLASS + number % numClasses]}, .upwind = true};
+  if (section < 2 || soil->n > 1.1) soil->airEntry = 0;
+  *plan     = (Plan){.size = {200, 1, rows}, .extent = {10, 1, 0.05 * rows}, .numLayers = 1, .left = NAN, .right = NAN, .wetted = 0.5};
+  plan->top = (Face){.kind = FACE_INFLOW, .value = (section == 2 ? 0.9 : 0.1) * soil->conductivity};
+}
+
 static void PlanFamily(Plan *plan, Site *site, Family family)
 {
   static const Start starts[] = {START_TABLE, START_TABLE, START_WET, START_WET, START_DRY, START_SUCTION, START_ZERO};
@@ -312,7 +324,8 @@ void SiteDraw(Family family, int number, int refinement, Site *site)
   const double datum = Chance(&plan, 0.5) ? Uniform(&plan, 0, 3000) : 0, perDay = pascals || Chance(&plan, 0.3) ? 1 / secondsPerDay : 1;
 
   *site = (Site){.perMeter = pascals ? pascalsPerMeter : 1, .datum = pascals ? atmosphere + pascalsPerMeter * datum : datum, .vertical = 1};
-  PlanFamily(&plan, site, family);
+  if (family == CLASSES) PlanClass(&plan, site, number);
+  else PlanFamily(&plan, site, family);
   Allocate(&plan, site, refinement);
   FillCells(&plan, site, refinement, perDay);
   FillStart(&plan, site);
@@ -327,7 +340,14 @@ void SiteDraw(Family family, int number, int refinement, Site *site)
                  plan.wetted == 0             ? "closed"
                  : plan.top.kind == FACE_HEAD ? "head"
                                               : "rain",
-                 datum, pascals ? "Pa" : "m", startNames[plan.start]);
+                 family == CLASSES ? 0 : datum, site->perMeter > 1 ? "Pa" : "m", startNames[plan.start]);
+}
+
+void SiteDropDatum(Site *site)
+{
+  for (int cell = 0; cell < site->numCells; cell++) site->start[cell] -= site->datum;
+  for (int f = 0; f < site->numFaces; f++) site->faces[f].value -= site->faces[f].kind == FACE_HEAD ? site->datum : 0;
+  site->datum = 0;
 }
 
 void SiteDestroy(Site *site)

@@ -58,7 +58,7 @@ static inline double SiteHalfTransmissibility(const Site *site, int cell, int ax
   return site->conductivity[cell] * (axis == UP ? site->vertical : 1) * SiteArea(site, axis) / (0.5 * site->spacing[axis]);
 }
 
-typedef enum { COLUMN, SECTION, BLOCK, VALLEY, LAYERED_VALLEY, FIELD, DRY_HARMONIC, STILL, NUM_FAMILIES } Family;
+typedef enum { COLUMN, SECTION, BLOCK, VALLEY, LAYERED_VALLEY, FIELD, DRY_HARMONIC, STILL, CLASSES, NUM_FAMILIES } Family;
 extern const char *const FamilyNames[];
 
 /* The family that a draw has in the mixture of all of them. */
@@ -66,4 +66,6 @@ Family FamilyOfDraw(int number);
 
 /* The same family and number give the same site on any machine. Refinement splits its cells. */
 void SiteDraw(Family family, int number, int refinement, Site *site);
+/* For a program in the pressure head, whose rounding does not depend on the datum. */
+void SiteDropDatum(Site *site);
 void SiteDestroy(Site *site);

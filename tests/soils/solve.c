@@ -104,34 +104,63 @@ static PetscErrorCode SetPhysics(const Site *site, SpecFASProblem problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ComputeResidual(PETSC_UNUSED SNES snes, Vec x, Vec F, void *problem)
-{
-  return SpecFASProblemComputeResidual(problem, x, F);
-}
+/* A program that describes nothing. Its unknown is the total head less the offset. */
+typedef struct {
+  SpecFASProblem problem;
+  Vec            offset, p;
+} BlackBox;
 
-static PetscErrorCode ComputeJacobian(PETSC_UNUSED SNES snes, Vec x, PETSC_UNUSED Mat J, Mat P, void *problem)
+static PetscErrorCode ComputeResidual(PETSC_UNUSED SNES snes, Vec x, Vec F, void *ctx)
 {
-  return SpecFASProblemComputeJacobian(problem, x, P);
-}
-
-/* With -black_box the SNES gets only a residual and a Jacobian, as from a program that describes nothing. */
-static PetscErrorCode Pose(SpecFASProblem problem, SNES snes)
-{
-  PetscBool isBlackBox = PETSC_FALSE;
-  Mat       J;
+  const BlackBox *box = ctx;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscOptionsGetBool(NULL, NULL, "-black_box", &isBlackBox, NULL));
-  if (!isBlackBox) PetscFunctionReturn(SNESSpecFASSetProblem(snes, problem));
-  PetscCall(SpecFASProblemCreateMatrix(problem, &J));
-  PetscCall(SNESSetFunction(snes, NULL, ComputeResidual, problem));
-  PetscCall(SNESSetJacobian(snes, J, J, ComputeJacobian, problem));
+  PetscCall(VecWAXPY(box->p, 1, x, box->offset));
+  PetscCall(SpecFASProblemComputeResidual(box->problem, box->p, F));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ComputeJacobian(PETSC_UNUSED SNES snes, Vec x, PETSC_UNUSED Mat J, Mat P, void *ctx)
+{
+  const BlackBox *box = ctx;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecWAXPY(box->p, 1, x, box->offset));
+  PetscCall(SpecFASProblemComputeJacobian(box->problem, box->p, P));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Pose(BlackBox *box, Form form, SNES snes)
+{
+  Mat J;
+
+  PetscFunctionBeginUser;
+  if (form == DESCRIBED) PetscFunctionReturn(SNESSpecFASSetProblem(snes, box->problem));
+  PetscCall(SpecFASProblemCreateMatrix(box->problem, &J));
+  PetscCall(SNESSetFunction(snes, NULL, ComputeResidual, box));
+  PetscCall(SNESSetJacobian(snes, J, J, ComputeJacobian, box));
   PetscCall(MatDestroy(&J));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A pressure in pascals is absolute. */
+static PetscErrorCode CreateBox(const Site *site, Range own, Form form, SpecFASProblem problem, BlackBox *box)
+{
+  PetscReal *offset;
+
+  PetscFunctionBeginUser;
+  box->problem = problem;
+  PetscCall(SpecFASProblemCreateVec(problem, &box->offset));
+  PetscCall(VecDuplicate(box->offset, &box->p));
+  PetscCall(VecGetArray(box->offset, &offset));
+  for (int c = own.first; c < own.end; c++)
+    offset[c - own.first] = form == PRESSURE_HEAD ? SiteElevation(site, c, 0) - (site->perMeter > 1 ? 101325 : 0) : 0;
+  PetscCall(VecRestoreArray(box->offset, &offset));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The tolerances are those of specfas-solve. */
-static PetscErrorCode Solve(SpecFASProblem problem, Vec x, Outcome *outcome)
+static PetscErrorCode Solve(BlackBox *box, Form form, Vec x, Outcome *outcome)
 {
   const double start = MPI_Wtime();
   PetscBool    ours;
@@ -139,11 +168,13 @@ static PetscErrorCode Solve(SpecFASProblem problem, Vec x, Outcome *outcome)
 
   PetscFunctionBeginUser;
   PetscCall(SNESCreate(PETSC_COMM_WORLD, &snes));
-  PetscCall(Pose(problem, snes));
+  PetscCall(Pose(box, form, snes));
   PetscCall(SNESSetType(snes, SNESSPECFAS));
   PetscCall(SNESSetTolerances(snes, PETSC_DEFAULT, 1e-8, 0, 200, PETSC_DEFAULT));
   PetscCall(SNESSetFromOptions(snes));
+  PetscCall(VecAXPY(x, -1, box->offset));
   PetscCall(SNESSolve(snes, NULL, x));
+  PetscCall(VecAXPY(x, 1, box->offset));
   outcome->seconds = MPI_Wtime() - start;
   PetscCall(SNESGetConvergedReason(snes, &outcome->reason));
   PetscCall(SNESGetIterationNumber(snes, &outcome->linearizations));
@@ -154,11 +185,12 @@ static PetscErrorCode Solve(SpecFASProblem problem, Vec x, Outcome *outcome)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SiteSolve(const Site *site, double p[], Outcome *outcome)
+PetscErrorCode SiteSolve(const Site *site, Form form, double p[], Outcome *outcome)
 {
   SpecFASProblem problem = NULL;
   PetscMPIInt    rank, size;
   Range          own;
+  BlackBox       box;
   Vec            x;
 
   PetscFunctionBeginUser;
@@ -172,7 +204,10 @@ PetscErrorCode SiteSolve(const Site *site, double p[], Outcome *outcome)
   for (int c = 0; c < site->numCells; c++) p[c] = c >= own.first && c < own.end ? site->start[c] : 0;
   PetscCall(SpecFASProblemCreateVec(problem, &x));
   PetscCall(VecPlaceArray(x, p + own.first));
-  PetscCall(Solve(problem, x, outcome));
+  PetscCall(CreateBox(site, own, form, problem, &box));
+  PetscCall(Solve(&box, form, x, outcome));
+  PetscCall(VecDestroy(&box.offset));
+  PetscCall(VecDestroy(&box.p));
   PetscCall(VecResetArray(x));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, p, site->numCells, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD));
   PetscCall(VecDestroy(&x));

@@ -6,6 +6,9 @@
 #include "compat.h"
 #include "soils/site.h"
 
+/* The SNES gets the problem; or only a residual and a Jacobian, in one of two unknowns. */
+typedef enum { DESCRIBED, TOTAL_HEAD, PRESSURE_HEAD, NUM_FORMS } Form;
+
 typedef struct {
   SNESConvergedReason reason;
   PetscInt            linearizations, linearIterations;
@@ -13,4 +16,4 @@ typedef struct {
 } Outcome;
 
 /* Every rank gets the whole answer in p. */
-PetscErrorCode SiteSolve(const Site *site, double p[], Outcome *outcome);
+PetscErrorCode SiteSolve(const Site *site, Form form, double p[], Outcome *outcome);

@@ -8,7 +8,7 @@ static const char help[] = "Solves random soil problems with the SNES that the o
 #include "soils/solve.h"
 
 typedef struct {
-  PetscInt  first, numDraws, refinement, family;
+  PetscInt  first, numDraws, refinement, family, form;
   PetscBool harmonic, quiet, check, heads;
 } Settings;
 
@@ -22,12 +22,15 @@ enum { ALL_UPWIND = NUM_FAMILIES, ALL_HARMONIC, NUM_TALLIES };
 
 static PetscErrorCode ReadSettings(Settings *settings)
 {
+  static const char *const formNames[] = {"described", "total_head", "pressure_head"};
+
   PetscFunctionBeginUser;
   *settings = (Settings){.numDraws = 1, .refinement = 1, .family = NUM_FAMILIES, .harmonic = PETSC_TRUE, .check = PETSC_TRUE};
   PetscOptionsBegin(PETSC_COMM_WORLD, NULL, "Random soil problems", NULL);
   PetscCall(PetscOptionsBoundedInt("-draw", "The number of the first draw", NULL, settings->first, &settings->first, NULL, 0));
   PetscCall(PetscOptionsBoundedInt("-draws", "How many", NULL, settings->numDraws, &settings->numDraws, NULL, 1));
   PetscCall(PetscOptionsEList("-family", "Only this family", NULL, FamilyNames, NUM_FAMILIES, "all", &settings->family, NULL));
+  PetscCall(PetscOptionsEList("-form", "What the solver is given", NULL, formNames, NUM_FORMS, "described", &settings->form, NULL));
   PetscCall(PetscOptionsBoundedInt("-refine", "Split cells along each axis", NULL, settings->refinement, &settings->refinement, NULL, 1));
   PetscCall(PetscOptionsBool("-harmonic", "Include the harmonic draws", NULL, settings->harmonic, &settings->harmonic, NULL));
   PetscCall(PetscOptionsBool("-quiet", "List only the draws that fail or are wrong", NULL, settings->quiet, &settings->quiet, NULL));
@@ -67,7 +70,7 @@ static PetscErrorCode RunSite(const Settings *settings, const Site *site, int nu
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(site->numCells, &p));
-  PetscCall(SiteSolve(site, p, &outcome));
+  PetscCall(SiteSolve(site, (Form)settings->form, p, &outcome));
   verdict = Judge(site, p);
   if (settings->heads) PetscCall(PrintHeads(site, p));
   PetscCall(PetscFree(p));
@@ -128,6 +131,7 @@ int main(int argc, char **argv)
     Site         site;
 
     SiteDraw(family, number, (int)settings.refinement, &site);
+    if (settings.form == PRESSURE_HEAD) SiteDropDatum(&site);
     if (site.upwind || settings.harmonic) PetscCall(RunSite(&settings, &site, number, family, tallies));
     SiteDestroy(&site);
   }

@@ -111,20 +111,14 @@ static PetscReal Background(const Findings *findings, const LinearTerm *cellTerm
   return count > 0 ? sum / count : cellTerm->slope[cell] * (findings->probe->state[cell] - findings->probe->start[cell]);
 }
 
-/* Fixed cells stand at their own values, so that their couplings count as outflow. */
 static PetscErrorCode AddLevel(const Findings *findings, const LinearTerm *cellTerm, const Boundary *boundary, PetscReal level,
                                Search searches[])
 {
-  const Couplings *couplings = &findings->couplings;
-  Probe           *probe     = findings->probe;
-  PetscReal       *residual  = probe->nudgedResidual;
+  Probe     *probe    = findings->probe;
+  PetscReal *residual = probe->nudgedResidual;
 
   PetscFunctionBegin;
-  ProbeSetLevel(probe, level);
-  for (PetscInt c = 0; c < probe->numCells; c++) {
-    if (couplings->scale[c] != 0) continue;
-    probe->state[c] = probe->start[c] - (couplings->diagonal[c] != 0 ? probe->startResidual[c] / couplings->diagonal[c] : 0);
-  }
+  FindingsSetLevel(findings, level);
   PetscCall(ProbeResidual(probe, residual));
   for (PetscInt f = 0; f < boundary->numFaces; f++) {
     const PetscInt c     = boundary->cell[f];
@@ -228,19 +222,15 @@ PetscErrorCode RecoverBoundary(const Findings *findings, const LinearTerm *cellT
   const PetscInt n = findings->probe->numCells;
 
   PetscFunctionBegin;
-  boundary->numFaces = 0;
-  PetscCall(PetscMalloc3(n, &boundary->cell, n, &boundary->value, n, &boundary->transmissibility));
+  PetscCall(BoundaryCreate(n, boundary));
   for (PetscInt c = 0; c < n; c++) {
     if (!IsPositive(findings->leak[c])) continue;
     boundary->cell[boundary->numFaces]               = c;
+    boundary->set[boundary->numFaces]                = DIRICHLET_SET;
+    boundary->elevation[boundary->numFaces]          = findings->elevation ? findings->elevation[c] : 0;
     boundary->value[boundary->numFaces]              = findings->probe->start[c];
     boundary->transmissibility[boundary->numFaces++] = findings->leak[c];
   }
   if (findings->law) PetscCall(FindValues(findings, cellTerm, boundary));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode BoundaryDestroy(Boundary *boundary)
-{
-  return PetscFree3(boundary->cell, boundary->value, boundary->transmissibility);
 }

@@ -23,12 +23,16 @@ PetscErrorCode CouplingsRead(Mat matrix, Couplings *couplings);
 PetscErrorCode CouplingsDestroy(Couplings *couplings);
 /* Fills the ghosts' entries of an array over own cells and ghosts. */
 PetscErrorCode CouplingsShare(const Couplings *couplings, PetscReal byCell[]);
-/* With the ratio of an entry's two scaled couplings: the mean of |ratio - 1| / (ratio + 1); and by own cell and ghost, the sum of
-   log ratio along some path from the first cell of its connected piece. */
+/* By own cell and ghost: the sum of the entries' steps along some path from the first cell of its piece. NaN is no way through. */
+PetscErrorCode CouplingsIntegrate(const Couplings *couplings, const PetscReal steps[], PetscReal sum[]);
+/* With the ratio of an entry's two scaled couplings: the mean of |ratio - 1| / (ratio + 1); and the sums of log ratio along paths. */
 PetscErrorCode CouplingsMeasureAsymmetry(const Couplings *couplings, PetscReal *asymmetry);
 PetscErrorCode CouplingsIntegrateRatios(const Couplings *couplings, PetscReal logarithm[]);
 /* Undoes a program's scaling of its rows, such as by cell volume, so that what leaves one cell enters the next. */
 PetscErrorCode CouplingsBalanceRows(Couplings *couplings);
+
+/* Gives both couplings of an entry the lesser scaled value, which under upwinding is free of kappa's slope. */
+void CouplingsKeepLesser(Couplings *couplings);
 
 /* The mean of an entry's two scaled couplings. */
 static inline PetscReal CouplingsConductance(const Couplings *couplings, PetscInt cell, PetscInt entry)

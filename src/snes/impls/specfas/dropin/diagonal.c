@@ -112,6 +112,28 @@ PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, PetscBool isLinea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Most columns sum to nothing but their rounding, which shows how exact the Jacobian is. */
+PetscErrorCode FindLeaks(Findings *findings, Vec rowScale)
+{
+  const Couplings *couplings = &findings->couplings;
+  PetscReal        sums[2] = {0, 0}, *leak = findings->leak;
+
+  PetscFunctionBegin;
+  PetscCall(ComputeExcess(findings->probe, rowScale, PETSC_TRUE, leak));
+  for (PetscInt c = 0; c < couplings->numCells; c++) {
+    if (couplings->scale[c] * couplings->diagonal[c] <= 0) continue;
+    sums[0]++;
+    sums[1] += PetscLogReal(PetscAbsReal(leak[c]) / (couplings->scale[c] * couplings->diagonal[c]) + PETSC_MACHINE_EPSILON);
+  }
+  PetscCall(ProbeReduce(findings->probe, MPI_SUM, 2, sums));
+  const PetscReal noise = PetscMin(1e3 * PetscExpReal(sums[1] / PetscMax(sums[0], 1)), noiseLevel);
+
+  for (PetscInt c = 0; c < couplings->numCells; c++) {
+    if (leak[c] <= noise * couplings->scale[c] * couplings->diagonal[c]) leak[c] = 0;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode LinearTermRefresh(LinearTerm *cellTerm, const Probe *probe, Vec rowScale)
 {
   PetscFunctionBegin;
@@ -140,5 +162,6 @@ PetscErrorCode LinearTermAttach(LinearTerm *cellTerm, SpecFASProblem problem)
 
 PetscErrorCode LinearTermDestroy(LinearTerm *cellTerm)
 {
+  cellTerm->isPresent = PETSC_FALSE;
   return PetscFree2(cellTerm->slope, cellTerm->isBoundary);
 }

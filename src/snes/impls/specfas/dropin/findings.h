@@ -13,6 +13,7 @@ typedef struct {
   SpecFASAverage average;
   PetscReal     *elevation;     /* by own cell and ghost, with mean 0; or NULL */
   PetscBool      unknownIsHead; /* u is the pressure head, and u + elevation drives the flux; else u does, and the head is u - elevation */
+  PetscReal      datum;         /* of such a head: the u at which it is 0 */
   PetscBool      startIsAtRest; /* known only with such a head */
   PetscReal     *leak;          /* by own cell: the Jacobian's conductance to Dirichlet values; 0 if it has none */
 } Findings;
@@ -25,12 +26,23 @@ typedef struct {
   PetscBool  isPresent;   /* on any rank */
 } LinearTerm;
 
-/* Dirichlet faces, at most one a cell. The arrays have room for every cell. */
+typedef enum { CLOSED_SET, DIRICHLET_SET, SEEPAGE_SET, DRAINAGE_SET, NUM_SETS } BoundarySet;
+
+/* Faces, at most one a cell. The arrays have room for every cell. */
 typedef struct {
   PetscInt   numFaces;
-  PetscInt  *cell;
-  PetscReal *value, *transmissibility;
+  PetscInt  *cell, *set;
+  PetscReal *value; /* of the unknown */
+  PetscReal *transmissibility, *elevation;
 } Boundary;
+
+/* Reads the Jacobian at the probe's state, with the rows scaled as the findings' are. */
+PetscErrorCode FindingsReadCouplings(const Findings *findings, Couplings *couplings);
+/* Makes the probe's state constant, but for the fixed cells. They stand at their own values, so that their couplings count as outflow. */
+void FindingsSetLevel(const Findings *findings, PetscReal level);
+
+PetscErrorCode BoundaryCreate(PetscInt numCells, Boundary *boundary);
+PetscErrorCode BoundaryDestroy(Boundary *boundary);
 
 /* For an unknown that is a total head. *elevation is NULL if none is found. */
 PetscErrorCode RecoverElevation(const Findings *findings, PetscReal **elevation);
@@ -49,17 +61,25 @@ PetscErrorCode RecoverLaw(const Findings *findings, const PetscReal elevation[],
 
 /* Splits what the couplings leave of the Jacobian's diagonal into leaks and the cell term. */
 PetscErrorCode SplitDiagonal(Findings *findings, Vec rowScale, PetscBool isLinear, LinearTerm *cellTerm);
+/* Takes what they leave of its columns for leaks. */
+PetscErrorCode FindLeaks(Findings *findings, Vec rowScale);
 /* Takes the slopes from the SNES's present Jacobian, in place. */
 PetscErrorCode LinearTermRefresh(LinearTerm *cellTerm, const Probe *probe, Vec rowScale);
 PetscErrorCode LinearTermAttach(LinearTerm *cellTerm, SpecFASProblem problem);
 PetscErrorCode LinearTermDestroy(LinearTerm *cellTerm);
 
 PetscErrorCode RecoverBoundary(const Findings *findings, const LinearTerm *cellTerm, Boundary *boundary);
-PetscErrorCode BoundaryDestroy(Boundary *boundary);
 
-PetscErrorCode SurrogateCreate(const Findings *findings, LinearTerm *cellTerm, SpecFASProblem *problem);
+/* The couplings are those at which kappa is 1 if hasUnitKappa, and otherwise those at the survey's level. */
+PetscErrorCode SurrogateCreate(const Findings *findings, PetscBool hasUnitKappa, Boundary *boundary, SpecFASProblem *problem);
 /* The share of cells in which the problem responds as the program does, at a state that recovery did not use. */
 PetscErrorCode SurrogateCheck(Probe *probe, const Survey *survey, SpecFASProblem problem, Vec rowScale, PetscReal *agreement);
+
+/* The problem's pressure in an own cell. */
+static inline PetscReal FindingsPressure(const Findings *findings, PetscInt cell, PetscReal u)
+{
+  return findings->unknownIsHead ? u - findings->datum + findings->elevation[cell] : u;
+}
 
 /* For an own cell or a ghost. */
 static inline PetscErrorCode FindingsKappa(const Findings *findings, PetscInt cell, PetscReal u, PetscReal *kappa)

@@ -4,20 +4,6 @@
 
 static const PetscReal leastAsymmetry = 1e-5; /* above the error of a differenced Jacobian */
 
-/* Reads the Jacobian at the probe's state, with the rows scaled as the findings' are. */
-static PetscErrorCode ReadCouplings(const Findings *findings, Couplings *couplings)
-{
-  Mat matrix;
-
-  PetscFunctionBegin;
-  PetscCall(ProbeJacobian(findings->probe));
-  PetscCall(SNESGetJacobian(findings->probe->snes, NULL, &matrix, NULL, NULL));
-  PetscCall(CouplingsRead(matrix, couplings));
-  PetscCall(PetscArraycpy(couplings->scale, findings->couplings.scale, couplings->numCells));
-  PetscCall(CouplingsShare(couplings, couplings->scale));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Other causes of asymmetry remain at the hydrostatic state, where gravity drives nothing. */
 static PetscErrorCode MeasureAtRest(const Findings *findings, PetscReal level, const PetscReal z[], PetscReal *asymmetry)
 {
@@ -28,7 +14,7 @@ static PetscErrorCode MeasureAtRest(const Findings *findings, PetscReal level, c
   for (PetscInt c = 0; c < probe->numCells; c++) probe->state[c] = level - z[c];
   for (PetscInt c = 0; findings->survey.lowest > 0 && c < probe->numCells; c++)
     probe->state[c] = PetscMax(probe->state[c], findings->survey.lowest);
-  PetscCall(ReadCouplings(findings, &atRest));
+  PetscCall(FindingsReadCouplings(findings, &atRest));
   PetscCall(CouplingsMeasureAsymmetry(&atRest, asymmetry));
   PetscCall(CouplingsDestroy(&atRest));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -131,7 +117,7 @@ PetscErrorCode RecoverGravity(Findings *findings)
   PetscCall(FindRate(findings, level, &rate));
   if (rate == 0) PetscFunctionReturn(PETSC_SUCCESS);
   ProbeSetLevel(findings->probe, level);
-  PetscCall(ReadCouplings(findings, &drier));
+  PetscCall(FindingsReadCouplings(findings, &drier));
   PetscCall(TryLevel(findings, &drier, level, rate));
   PetscCall(CouplingsDestroy(&drier));
   PetscFunctionReturn(PETSC_SUCCESS);

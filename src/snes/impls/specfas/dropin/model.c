@@ -1,5 +1,4 @@
 #include "dropin/model.h"
-#include "base/exchange.h"
 #include "dropin/admit.h"
 #include "dropin/recovery.h"
 
@@ -63,36 +62,9 @@ PetscErrorCode ModelBeginSolve(Model model, SNES snes)
 
   PetscFunctionBegin;
   PetscCall(ModelTakeDescription(model, snes, &described));
-  model->isInvestigated = PETSC_FALSE;
+  model->isInvestigated = model->isComplete = PETSC_FALSE;
+  model->span                               = (Span){0};
   if (!described && model->problem && !model->recovery) PetscCall(ModelReset(model));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Fluxes cancel in the sum of a column. */
-PetscErrorCode ModelFindStorage(SNES snes, PetscBool *found)
-{
-  const PetscReal *sum, *diagonal;
-  PetscInt         n, total, count = 0;
-  Vec              sums, diagonals;
-  Mat              J;
-
-  PetscFunctionBegin;
-  PetscCall(SNESGetJacobian(snes, NULL, &J, NULL, NULL));
-  PetscCall(MatCreateVecs(J, &sums, &diagonals));
-  PetscCall(VecSet(diagonals, 1));
-  PetscCall(MatMultTranspose(J, diagonals, sums));
-  PetscCall(MatGetDiagonal(J, diagonals));
-  PetscCall(VecGetLocalSize(sums, &n));
-  PetscCall(VecGetSize(sums, &total));
-  PetscCall(VecGetArrayRead(sums, &sum));
-  PetscCall(VecGetArrayRead(diagonals, &diagonal));
-  for (PetscInt c = 0; c < n; c++) count += PetscSign(diagonal[c]) * sum[c] > 100 * PETSC_MACHINE_EPSILON * PetscAbsReal(diagonal[c]);
-  PetscCall(VecRestoreArrayRead(diagonals, &diagonal));
-  PetscCall(VecRestoreArrayRead(sums, &sum));
-  PetscCall(VecDestroy(&diagonals));
-  PetscCall(VecDestroy(&sums));
-  PetscCall(SumOverRanks(PetscObjectComm((PetscObject)snes), &count));
-  *found = (PetscBool)(count > 0.9 * (PetscReal)total);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,6 +1,7 @@
 /* The two-point problem behind the coarse levels: the user's description, or one recovered from the program's F and J. */
 #pragma once
 
+#include "dropin/span.h"
 #include "problem/discretization.h"
 
 typedef enum {
@@ -23,6 +24,8 @@ struct _n_Model {
   SpecFASLaw     namedLaw;       /* holds the options of a law, */
   PetscBool      namesLaw;       /* which counts only if they give its type */
   PetscBool      isInvestigated; /* in this solve */
+  Span           span;           /* of this solve */
+  PetscBool      isComplete;     /* it has the sources and the boundary that the program has in this solve */
   Recovery       recovery;
 };
 
@@ -33,13 +36,13 @@ PetscErrorCode ModelSetFromOptions(Model model, SNES snes, CompatOptionItems Pet
 PetscErrorCode ModelSetUp(Model model, SNES snes);
 /* Once a solve, before its first step. Takes a description if there is one, and evaluates nothing. */
 PetscErrorCode ModelBeginSolve(Model model, SNES snes);
-/* Whether the last Jacobian is that of a time step, with storage in nearly every cell. Evaluates nothing. */
-PetscErrorCode ModelFindStorage(SNES snes, PetscBool *found);
 /* Takes a recovered cell term from J(x), which the SNES's matrices hold. Evaluates nothing. */
 PetscErrorCode ModelObserve(Model model, SNES snes, Vec x, Vec F);
 /* For a solve that has shown itself hard: may evaluate the program, and returns it to x. The SNES's matrices may then hold the
    Jacobian of another state. *improved says whether there is a new problem. */
 PetscErrorCode ModelInvestigate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations, PetscBool *improved);
+/* Recovers a complete model anew, if a state is far below the range in which its laws were sampled. */
+PetscErrorCode ModelCover(Model model, SNES snes, Vec state, PetscBool *isNew);
 /* Moves the fixed cells of x to their values, given F = F(x). Coarse levels cannot, and would take x there for boundary data. */
 PetscErrorCode ModelSettleFixedCells(Model model, Vec x, Vec F, PetscBool *moved);
 /* As ProblemLinearize(), with the rows scaled as the program's are. The model keeps the matrix. */

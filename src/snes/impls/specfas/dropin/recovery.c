@@ -1,5 +1,6 @@
+#include <petsc/private/snesimpl.h>
 #include "dropin/recovery.h"
-#include "dropin/findings.h"
+#include "dropin/upwind/upwind.h"
 
 static const PetscReal leastAgreement = 0.7;
 static const PetscReal sharedScatter  = 0.02; /* up to here the cells plainly share one law */
@@ -7,6 +8,7 @@ static const PetscReal sharedScatter  = 0.02; /* up to here the cells plainly sh
 struct _n_Recovery {
   Survey     survey;
   LinearTerm cellTerm;
+  Materials  materials; /* or NULL */
   PetscInt   numSolves, numResiduals, numJacobians;
 };
 
@@ -30,7 +32,7 @@ static PetscErrorCode ReadFixedRows(Model model, const Probe *probe)
 }
 
 /* Reads the Jacobian that the SNES holds. */
-static PetscErrorCode ReadJacobian(Model model, Findings *findings, PetscBool isLinear)
+static PetscErrorCode ReadRows(Model model, Findings *findings)
 {
   PetscScalar *scale;
   Mat          matrix;
@@ -46,35 +48,91 @@ static PetscErrorCode ReadJacobian(Model model, Findings *findings, PetscBool is
   PetscCall(VecRestoreArrayWrite(model->rowScale, &scale));
   PetscCall(ReadFixedRows(model, findings->probe));
   PetscCall(LinearTermDestroy(&model->recovery->cellTerm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadJacobian(Model model, Findings *findings, PetscBool isLinear)
+{
+  PetscFunctionBegin;
+  PetscCall(ReadRows(model, findings));
   PetscCall(SplitDiagonal(findings, model->rowScale, isLinear, &model->recovery->cellTerm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DiscardProblem(Model model)
+{
+  PetscFunctionBegin;
+  PetscCall(SpecFASProblemDestroy(&model->problem));
+  PetscCall(MatDestroy(&model->matrix));
+  PetscCall(MaterialsDestroy(&model->recovery->materials));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode BuildProblem(Model model, Findings *findings)
 {
+  Boundary boundary;
+
   PetscFunctionBegin;
-  PetscCall(SpecFASProblemDestroy(&model->problem));
-  PetscCall(MatDestroy(&model->matrix));
-  PetscCall(SurrogateCreate(findings, &model->recovery->cellTerm, &model->problem));
+  PetscCall(DiscardProblem(model));
+  PetscCall(RecoverBoundary(findings, &model->recovery->cellTerm, &boundary));
+  PetscCall(SurrogateCreate(findings, PETSC_FALSE, &boundary, &model->problem));
+  PetscCall(BoundaryDestroy(&boundary));
+  PetscCall(LinearTermAttach(&model->recovery->cellTerm, model->problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Takes the recovered route if the findings' law reproduces the program. The problem takes over the elevation. */
-static PetscErrorCode TryLaw(Model model, Findings *findings, const char law[])
+/* Takes the recovered route if the problem reproduces the program. It has taken over the findings' elevation. */
+static PetscErrorCode Check(Model model, Findings *findings, const char fluxes[], const char law[])
 {
+  const char *gravity   = !findings->elevation ? "" : findings->unknownIsHead ? " in the pressure head" : " in the total head";
   PetscReal   agreement = 0;
-  const char *gravity;
 
   PetscFunctionBegin;
-  if (!findings->elevation) PetscCall(RecoverGravity(findings));
-  gravity = !findings->elevation ? "" : findings->unknownIsHead ? " in the pressure head" : " in the total head";
-  PetscCall(BuildProblem(model, findings));
   PetscCall(SurrogateCheck(findings->probe, &findings->survey, model->problem, model->rowScale, &agreement));
   if (agreement >= leastAgreement) model->route = ROUTE_RECOVERED;
-  PetscCall(PetscSNPrintf(model->reason, sizeof(model->reason), "two-point fluxes%s with %s match the residual in %s%d%% of the cells",
+  PetscCall(PetscSNPrintf(model->reason, sizeof(model->reason), "%s fluxes%s with %s match the residual in %s%d%% of the cells", fluxes,
                           gravity, law, agreement >= leastAgreement ? "" : "only ", (int)(100 * agreement)));
+  PetscCall(PetscInfo(findings->probe->snes, "%s\n", model->reason));
   PetscCall(PetscFree(findings->elevation));
   findings->unknownIsHead = PETSC_FALSE;
+  findings->datum         = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TryLaw(Model model, Findings *findings, const char law[])
+{
+  PetscFunctionBegin;
+  if (!findings->elevation) PetscCall(RecoverGravity(findings));
+  PetscCall(BuildProblem(model, findings));
+  PetscCall(Check(model, findings, "two-point", law));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TryUpwindFluxes(Model model, Findings *findings)
+{
+  Probe    *probe = findings->probe;
+  PetscReal dry   = 0, *sources;
+  Boundary  boundary;
+
+  PetscFunctionBegin;
+  PetscCall(SurveyUpwinding(probe, &model->span, &findings->survey));
+  if (!findings->survey.found) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(DiscardProblem(model));
+  ProbeSetLevel(probe, findings->survey.highest);
+  PetscCall(ProbeJacobian(probe));
+  PetscCall(ReadRows(model, findings));
+  PetscCall(FindLeaks(findings, model->rowScale));
+  CouplingsKeepLesser(&findings->couplings);
+  PetscCall(RecoverMaterials(findings, &model->recovery->materials, &dry));
+  PetscCall(PetscMalloc1(probe->numCells, &sources));
+  PetscCall(RecoverOutlets(findings, model->recovery->materials, dry, &boundary, sources));
+  PetscCall(SurrogateCreate(findings, PETSC_TRUE, &boundary, &model->problem));
+  PetscCall(SpecFASProblemSetSourceByCell(model->problem, sources));
+  PetscCall(PetscFree(sources));
+  PetscCall(BoundaryDestroy(&boundary));
+  PetscCall(SpecFASLawDestroy(&findings->law));
+  PetscCall(Check(model, findings, "upwind", "a sampled law for each material"));
+  model->isComplete = (PetscBool)(model->route == ROUTE_RECOVERED);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -111,7 +169,6 @@ static PetscErrorCode TryTwoPointFluxes(Model model, Findings *findings)
     PetscCall(TryLaw(model, findings, "the named law"));
     findings->law = NULL;
     if (model->route == ROUTE_RECOVERED) PetscFunctionReturn(PETSC_SUCCESS);
-    PetscCall(PetscInfo(probe->snes, "%s\n", model->reason));
   }
   PetscCall(SampleLaw(findings));
   if (findings->law) PetscCall(TryLaw(model, findings, "a sampled law"));
@@ -132,11 +189,12 @@ static PetscErrorCode Recover(Model model, Probe *probe)
   PetscCall(PetscStrncpy(
       model->reason, type == SPECFAS_LAW_CONSTANT ? "the named law is constant" : "conductance does not depend on the value of the unknown",
       sizeof(model->reason)));
-  if (type != SPECFAS_LAW_CONSTANT) PetscCall(SurveyProgram(probe, &findings.survey));
-  model->recovery->survey = findings.survey;
   PetscCall(PetscMalloc1(probe->numCells, &findings.leak));
-  if (findings.survey.found) PetscCall(TryTwoPointFluxes(model, &findings));
-  model->hasUnknownLaw = (PetscBool)(findings.survey.found && model->route == ROUTE_ALGEBRAIC);
+  if (!model->namesLaw && model->span.numSteps) PetscCall(TryUpwindFluxes(model, &findings));
+  if (type != SPECFAS_LAW_CONSTANT && !model->isComplete) PetscCall(SurveyProgram(probe, &findings.survey));
+  if (findings.survey.found && !model->isComplete) PetscCall(TryTwoPointFluxes(model, &findings));
+  model->recovery->survey = findings.survey;
+  model->hasUnknownLaw    = (PetscBool)(findings.survey.found && model->route == ROUTE_ALGEBRAIC);
   if (model->route == ROUTE_ALGEBRAIC) {
     PetscCall(ProbeJacobianAtStart(probe));
     PetscCall(ReadJacobian(model, &findings, PETSC_TRUE));
@@ -200,6 +258,23 @@ PetscErrorCode RecoveryUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *li
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ModelCover(Model model, SNES snes, Vec state, PetscBool *isNew)
+{
+  const Survey survey = model->recovery->survey;
+  PetscReal    lowest;
+  PetscInt     n = 0;
+
+  PetscFunctionBegin;
+  PetscCall(VecMin(state, NULL, &lowest));
+  *isNew = (PetscBool)(lowest < survey.lowest - 0.1 * survey.width);
+  if (!*isNew) PetscFunctionReturn(PETSC_SUCCESS);
+  model->span.lowest = model->span.startLow = PetscMax(lowest, survey.lowest - (survey.highest - survey.lowest)) - survey.width;
+  model->isComplete                         = PETSC_FALSE;
+  PetscCall(DiscardProblem(model));
+  PetscCall(RecoveryUpdate(model, snes, snes->vec_sol, snes->vec_func, &n, isNew));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode RecoveryObserve(Model model, SNES snes, Vec x, Vec F)
 {
   Probe probe;
@@ -222,7 +297,9 @@ PetscErrorCode RecoveryView(Recovery recovery, PetscViewer viewer)
 PetscErrorCode RecoveryDestroy(Recovery *recovery)
 {
   PetscFunctionBegin;
-  if (*recovery) PetscCall(LinearTermDestroy(&(*recovery)->cellTerm));
+  if (!*recovery) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(LinearTermDestroy(&(*recovery)->cellTerm));
+  PetscCall(MaterialsDestroy(&(*recovery)->materials));
   PetscCall(PetscFree(*recovery));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

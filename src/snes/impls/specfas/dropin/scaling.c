@@ -47,66 +47,18 @@ static PetscErrorCode CompareSums(Couplings *couplings, PetscBool *scaled)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* By own cell and ghost: log r, relative to that of its origin, the lowest global cell known to be connected with it. */
-typedef struct {
-  PetscReal *logarithm, *origin;
-  PetscInt  *queue;
-} Spread;
-
-static void Flood(const Couplings *couplings, Spread *spread, PetscInt source, PetscReal logarithm, PetscReal origin)
-{
-  PetscInt length = 0;
-
-  spread->logarithm[source] = logarithm;
-  spread->origin[source]    = origin;
-  spread->queue[length++]   = source;
-  for (PetscInt next = 0; next < length; next++) {
-    const PetscInt c = spread->queue[next];
-
-    for (PetscInt e = couplings->start[c]; e < couplings->start[c + 1]; e++) {
-      const PetscInt neighbor = couplings->neighbor[e];
-
-      if (neighbor >= couplings->numCells || spread->origin[neighbor] <= origin || Ratio(couplings, c, e) == 0) continue;
-      spread->logarithm[neighbor] = spread->logarithm[c] + PetscLogReal(Ratio(couplings, c, e));
-      spread->origin[neighbor]    = origin;
-      spread->queue[length++]     = neighbor;
-    }
-  }
-}
-
-static PetscBool FloodFromGhosts(const Couplings *couplings, Spread *spread)
-{
-  PetscBool changed = PETSC_FALSE;
-
-  for (PetscInt c = 0; c < couplings->numCells; c++) {
-    for (PetscInt e = couplings->start[c]; e < couplings->start[c + 1]; e++) {
-      const PetscInt ghost = couplings->neighbor[e];
-
-      if (ghost < couplings->numCells || spread->origin[ghost] >= spread->origin[c] || Ratio(couplings, c, e) == 0) continue;
-      Flood(couplings, spread, c, spread->logarithm[ghost] - PetscLogReal(Ratio(couplings, c, e)), spread->origin[ghost]);
-      changed = PETSC_TRUE;
-    }
-  }
-  return changed;
-}
-
 PetscErrorCode CouplingsIntegrateRatios(const Couplings *couplings, PetscReal logarithm[])
 {
-  Spread spread = {.logarithm = logarithm};
+  PetscReal *steps;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc2(couplings->numCells + couplings->numGhosts, &spread.origin, couplings->numCells, &spread.queue));
-  for (PetscInt c = 0; c < couplings->numCells; c++) spread.origin[c] = PETSC_MAX_REAL;
+  PetscCall(PetscMalloc1(couplings->start[couplings->numCells], &steps));
   for (PetscInt c = 0; c < couplings->numCells; c++) {
-    if (spread.origin[c] == PETSC_MAX_REAL) Flood(couplings, &spread, c, 0, (PetscReal)(couplings->firstCell + c));
+    for (PetscInt e = couplings->start[c]; e < couplings->start[c + 1]; e++)
+      steps[e] = Ratio(couplings, c, e) > 0 ? PetscLogReal(Ratio(couplings, c, e)) : NAN;
   }
-  for (PetscBool changed = PETSC_TRUE; changed;) {
-    PetscCall(CouplingsShare(couplings, logarithm));
-    PetscCall(CouplingsShare(couplings, spread.origin));
-    changed = FloodFromGhosts(couplings, &spread);
-    PetscCall(AnyRank(couplings->comm, &changed));
-  }
-  PetscCall(PetscFree2(spread.origin, spread.queue));
+  PetscCall(CouplingsIntegrate(couplings, steps, logarithm));
+  PetscCall(PetscFree(steps));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -158,4 +110,16 @@ PetscErrorCode CouplingsBalanceRows(Couplings *couplings)
   for (PetscInt c = 0; !contradicted && c < size; c++) couplings->scale[c] *= PetscExpReal(logarithm[c]);
   PetscCall(PetscFree(logarithm));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void CouplingsKeepLesser(Couplings *couplings)
+{
+  for (PetscInt c = 0; c < couplings->numCells; c++) {
+    for (PetscInt e = couplings->start[c]; e < couplings->start[c + 1]; e++) {
+      const PetscReal ratio = Ratio(couplings, c, e);
+
+      if (ratio > 1) couplings->forward[e] /= ratio;
+      else if (ratio > 0) couplings->backward[e] *= ratio;
+    }
+  }
 }

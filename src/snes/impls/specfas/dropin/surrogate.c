@@ -1,12 +1,10 @@
-/* The problem that stands in for a program. Its cells have unit volume, no source, and at most one coordinate, the elevation. */
+/* The problem that stands in for a program. Its cells have unit volume and at most one coordinate, the elevation. */
 #include "dropin/findings.h"
 #include "problem/discretization.h"
 #include "base/exchange.h"
 
-enum { CLOSED_SET, DIRICHLET_SET };
-
 /* A Jacobian shows only the sum of a face's two resistances, so each side takes half. */
-static PetscErrorCode SetInteriorFaces(const Findings *findings, SpecFASProblem problem)
+static PetscErrorCode SetInteriorFaces(const Findings *findings, PetscBool hasUnitKappa, SpecFASProblem problem)
 {
   const Couplings *couplings = &findings->couplings;
   const PetscInt   n = couplings->numCells, numEntries = couplings->start[n];
@@ -17,7 +15,8 @@ static PetscErrorCode SetInteriorFaces(const Findings *findings, SpecFASProblem 
   PetscCall(PetscMalloc3(numEntries + couplings->numGhosts, &cells, numEntries + couplings->numGhosts, &halves, n + couplings->numGhosts,
                          &kappa));
   for (PetscInt c = 0; c < n + couplings->numGhosts; c++) {
-    if ((findings->elevation && !findings->unknownIsHead) || c == 0)
+    if (hasUnitKappa) kappa[c] = 1;
+    else if ((findings->elevation && !findings->unknownIsHead) || c == 0)
       PetscCall(FindingsKappa(findings, c, findings->survey.level, kappa + c));
     else kappa[c] = kappa[0];
   }
@@ -41,49 +40,37 @@ static PetscErrorCode SetInteriorFaces(const Findings *findings, SpecFASProblem 
 }
 
 /* A fixed cell gets one face that conducts nothing, which makes it inactive. */
-static PetscErrorCode SetBoundaryFaces(const Findings *findings, const Boundary *boundary, SpecFASProblem problem)
+static PetscErrorCode SetBoundaryFaces(const Findings *findings, Boundary *boundary, SpecFASProblem problem)
 {
-  const PetscInt n            = findings->probe->numCells;
-  PetscInt       count        = boundary->numFaces, *sets;
-  PetscBool      hasDirichlet = (PetscBool)(count > 0);
-  PetscReal     *centers;
+  PetscReal counts[NUM_SETS] = {0};
 
   PetscFunctionBegin;
-  for (PetscInt c = 0; c < n; c++) {
-    if (findings->couplings.scale[c] != 0) continue;
-    boundary->cell[count]  = c;
-    boundary->value[count] = boundary->transmissibility[count] = 0;
-    count++;
+  for (PetscInt f = 0; f < boundary->numFaces; f++) {
+    boundary->value[f] = FindingsPressure(findings, boundary->cell[f], boundary->value[f]);
+    counts[boundary->set[f]]++;
   }
-  PetscCall(PetscMalloc2(count, &sets, count, &centers));
-  for (PetscInt f = 0; f < count; f++) {
-    sets[f]    = f < boundary->numFaces ? DIRICHLET_SET : CLOSED_SET;
-    centers[f] = findings->elevation ? findings->elevation[boundary->cell[f]] : 0;
-    if (findings->unknownIsHead) boundary->value[f] += centers[f];
+  for (PetscInt c = 0; c < findings->probe->numCells; c++) {
+    if (findings->couplings.scale[c] == 0) boundary->cell[boundary->numFaces++] = c;
   }
-  PetscCall(SpecFASProblemSetBoundaryFaces(problem, count, boundary->cell, boundary->transmissibility, NULL, centers, sets));
-  PetscCall(AnyRank(findings->probe->comm, &hasDirichlet));
-  if (hasDirichlet) PetscCall(SpecFASProblemSetDirichletByFace(problem, DIRICHLET_SET, boundary->value));
-  PetscCall(PetscFree2(sets, centers));
+  PetscCall(SpecFASProblemSetBoundaryFaces(problem, boundary->numFaces, boundary->cell, boundary->transmissibility, NULL,
+                                           boundary->elevation, boundary->set));
+  PetscCall(ProbeReduce(findings->probe, MPI_SUM, NUM_SETS, counts));
+  if (counts[DIRICHLET_SET] > 0) PetscCall(SpecFASProblemSetDirichletByFace(problem, DIRICHLET_SET, boundary->value));
+  if (counts[SEEPAGE_SET] > 0) PetscCall(SpecFASProblemSetSeepage(problem, NULL, SEEPAGE_SET, -PETSC_MAX_REAL));
+  if (counts[DRAINAGE_SET] > 0) PetscCall(SpecFASProblemSetFreeDrainage(problem, NULL, DRAINAGE_SET));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SurrogateCreate(const Findings *findings, LinearTerm *cellTerm, SpecFASProblem *problem)
+PetscErrorCode SurrogateCreate(const Findings *findings, PetscBool hasUnitKappa, Boundary *boundary, SpecFASProblem *problem)
 {
-  Boundary boundary;
-
   PetscFunctionBegin;
   PetscCall(SpecFASProblemCreateFromCells(findings->probe->comm, 1, findings->probe->numCells, NULL, findings->elevation, problem));
   PetscCall(SpecFASProblemSetGravity(*problem, (PetscBool)(findings->elevation != NULL)));
-  if (findings->unknownIsHead) ProblemTakeHeadsAsUnknowns(*problem);
-  PetscCall(SetInteriorFaces(findings, *problem));
-  PetscCall(RecoverBoundary(findings, cellTerm, &boundary));
-  PetscCall(SetBoundaryFaces(findings, &boundary, *problem));
-  PetscCall(BoundaryDestroy(&boundary));
+  if (findings->unknownIsHead) ProblemTakeHeadsAsUnknowns(*problem, findings->datum);
+  PetscCall(SetInteriorFaces(findings, hasUnitKappa, *problem));
+  PetscCall(SetBoundaryFaces(findings, boundary, *problem));
   if (findings->law) PetscCall(SpecFASProblemSetLaw(*problem, findings->law));
   if (findings->law) PetscCall(SpecFASProblemSetFaceAverage(*problem, findings->average));
-  PetscCall(LinearTermAttach(cellTerm, *problem));
-  PetscCall(SpecFASProblemSetUp(*problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -23,7 +23,7 @@ static void EnterCell(Ledger *ledger, PetscInt c, PetscReal residual, PetscReal 
 {
   const Discretization *d     = ledger->d;
   const Graph           graph = d->graph;
-  const PetscReal       p = d->pressure[c], size = PetscMax(PetscAbsReal(p), PetscAbsReal(d->elevation[c]));
+  const PetscReal       p = d->pressure[c], size = PetscMax(PetscAbsReal(p), PetscAbsReal(d->elevation[c])) + PetscAbsReal(d->headDatum);
   PetscReal             net = 0, gross = 0, stiffness = PetscAbsReal(storageSlope), outerStiffness = stiffness;
 
   for (PetscInt k = graph->cellStart[c]; k < graph->cellStart[c + 1]; k++) {
@@ -47,7 +47,7 @@ static void EnterCell(Ledger *ledger, PetscInt c, PetscReal residual, PetscReal 
 
   ledger->sums[EXCHANGE] += PetscMax(own - sumFloor, 0);
   ledger->sums[NET] += residual;
-  ledger->sums[NET_FLOOR] += sumFloor + PETSC_MACHINE_EPSILON * PetscAbsReal(p) * outerStiffness;
+  ledger->sums[NET_FLOOR] += sumFloor + PETSC_MACHINE_EPSILON * (PetscAbsReal(p) + PetscAbsReal(d->headDatum)) * outerStiffness;
   ledger->sums[EXCESS] += excess;
   ledger->sums[SQUARES] += excess * excess;
   if (excess > PETSC_SQRT_MACHINE_EPSILON * ledger->reach * stiffness && excess > ledger->maxima[WORST_SHARE] * (gross + own))

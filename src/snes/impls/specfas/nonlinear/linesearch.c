@@ -47,6 +47,7 @@ static PetscErrorCode SNESLineSearchApply_SpecFAS(SNESLineSearch linesearch)
   }
   PetscCall(VecCopy(linesearch->vec_update, stepper->newton));
   PetscCall(StepperObserve(stepper, snes->vec_sol));
+  PetscCall(StepperNoteStep(stepper, stepper->newton));
   if (StepperFindsHard(stepper)) PetscCall(StepperInvestigate(stepper, &(PetscInt){0}, &improved));
   if (isNew || improved) PetscCall(Start(linesearch, &moved));
   if (!moved) {
@@ -55,7 +56,7 @@ static PetscErrorCode SNESLineSearchApply_SpecFAS(SNESLineSearch linesearch)
     stepper->rule.maxNorm    = snes->divtol > 0 ? PetscMax(snes->divtol * snes->rnorm0, norm) : PETSC_MAX_REAL;
     search->lowest           = PetscMin(search->lowest, 0.9 * norm);
     PetscCall(StepperPrepare(stepper));
-    PetscCall(StepTake(linesearch, &stepper->rule, stepper->newton, &stepper->outcome));
+    PetscCall(StepperTake(stepper));
   }
   if (stepper->outcome.length == 0) {
     PetscCall(StepperInvestigate(stepper, &(PetscInt){0}, &improved));

@@ -218,6 +218,7 @@ static PetscErrorCode SeekLeastEnergy(SNESLineSearch search, const StepRule *rul
     PetscCall(Try(search, rule, newton, outcome, norm));
   }
   if (!IsFinite(*norm)) *length = 0;
+  if (first > descent && *length * first > 1.1 * (first - descent)) outcome->stretch = PetscMin(*length * first / (first - descent), 4) - 1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -242,6 +243,7 @@ PetscErrorCode StepTake(SNESLineSearch search, const StepRule *rule, Vec newton,
 
   PetscFunctionBegin;
   *outcome = (StepOutcome){.length = search->damping * rule->damping, .change = 1, .isPlain = (PetscBool)(!rule->grid && !rule->secants)};
+  if (rule->acceptance == ACCEPT_ENERGY) outcome->length *= 1 + rule->stretch;
   PetscCall(VecCopy(search->vec_update, newton));
   if (rule->secants) PetscCall(TryGuess(search, rule, newton, outcome, &norm));
   if (!rule->secants || outcome->isPlain) PetscCall(Backtrack(search, rule, newton, outcome, &norm));

@@ -19,6 +19,7 @@ typedef struct {
   PetscReal      bounds[2], maxKappaChange;
   PetscReal      damping;
   PetscReal      plainLength; /* of the last plain step */
+  PetscReal      stretch;     /* by how much of Newton's step the least energy lay beyond it, last time */
   PetscReal      maxNorm;     /* of the residual after any step */
   Acceptance     acceptance;
   PetscInt       maxBacktracks;
@@ -28,6 +29,7 @@ typedef struct {
 typedef struct {
   PetscReal length;  /* as a share of Newton's step; 0 if no step was accepted */
   PetscReal change;  /* the largest factor by which Kirchhoff's step changed a kappa */
+  PetscReal stretch; /* see the rule */
   PetscBool isPlain; /* the law was not used */
 } StepOutcome;
 

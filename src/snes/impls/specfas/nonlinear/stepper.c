@@ -1,5 +1,6 @@
 #include <petsc/private/linesearchimpl.h>
 #include <petsc/private/snesimpl.h>
+#include "dropin/signs.h"
 #include "nonlinear/cycle.h"
 #include "nonlinear/stepper.h"
 
@@ -10,6 +11,8 @@ static const PetscReal coldShare = 0.45;
 static const PetscReal dryShare = 0.01;
 /* A step that leaves more than this share of the residual is slow. */
 static const PetscReal slowRate = 0.25;
+/* Recovering a model and solving it cost about as much as so many steps, if a residual costs as much as a Jacobian. */
+static const PetscReal studyCost = 15;
 /* A recovered model whose start raises the residual by this factor lacks something, such as a boundary that switches. */
 static const PetscReal absurdGrowth = 1e6;
 enum { MAX_DOUBT = 3 };
@@ -27,6 +30,7 @@ PetscErrorCode StepperReset(Stepper *stepper)
   PetscCall(HierarchyReset(&stepper->hierarchy));
   PetscCall(VecDestroy(&stepper->newton));
   PetscCall(VecDestroy(&stepper->first));
+  PetscCall(ProxyReset(&stepper->proxy));
   PetscCall(SecantsReset(&stepper->secants));
   stepper->doubt = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -153,7 +157,7 @@ PetscErrorCode StepperInvestigate(Stepper *stepper, PetscInt *linearizations, Pe
   *improved = PETSC_FALSE;
   if (stepper->model->isInvestigated || (stepper->model->problem && !stepper->model->recovery)) PetscFunctionReturn(PETSC_SUCCESS);
   /* A time step that is too hard is cut by its program, and its model would not be trusted. */
-  if (stepper->settings->cycle == SNES_SPECFAS_CYCLE_DEFAULT && !stepper->model->namesLaw) PetscCall(ModelFindStorage(snes, &isTimeStep));
+  if (stepper->settings->cycle == SNES_SPECFAS_CYCLE_DEFAULT && !stepper->model->namesLaw) PetscCall(JacobianHasStorage(snes, &isTimeStep));
   if (!isTimeStep) PetscCall(ModelInvestigate(stepper->model, snes, snes->vec_sol, snes->vec_func, linearizations, improved));
   if (!*improved) PetscFunctionReturn(PETSC_SUCCESS);
   stepper->isRefuted = PETSC_FALSE;
@@ -199,8 +203,19 @@ PetscErrorCode StepperObserve(Stepper *stepper, Vec x)
   const SNES snes = stepper->snes;
 
   PetscFunctionBegin;
+  if (stepper->numSlowSteps == 1 && !stepper->model->problem && !stepper->settings->omitsBacktracking)
+    PetscCall(JacobianIsSymmetric(snes, &stepper->isGradient));
   if (WantsSecants(stepper)) PetscCall(SecantsObserve(&stepper->secants, x, snes->jacobian_pre));
   if (stepper->settings->cycle != SNES_SPECFAS_CYCLE_DEFAULT) PetscCall(ModelObserve(stepper->model, snes, x, snes->vec_func));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StepperNoteStep(Stepper *stepper, Vec newton)
+{
+  const Model model = stepper->model;
+
+  PetscFunctionBegin;
+  if (!model->isInvestigated && (model->recovery || !model->problem)) PetscCall(SpanExtend(&model->span, stepper->snes->vec_sol, newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -212,7 +227,7 @@ PetscErrorCode StepperPrepare(Stepper *stepper)
   PetscCall(HierarchyUpdate(&stepper->hierarchy, stepper->model->problem));
   rule->grid    = StepperTrustsLaw(stepper) ? stepper->hierarchy.tiers[0].grid : NULL;
   rule->secants = WantsSecants(stepper) && stepper->secants.hasRates ? &stepper->secants : NULL;
-  rule->relaxes = (PetscBool)(rule->grid && NeedsRelaxation(stepper) && stepper->numStalls < MAX_STALLS);
+  rule->relaxes = (PetscBool)(rule->grid && NeedsRelaxation(stepper) && !stepper->model->isComplete && stepper->numStalls < MAX_STALLS);
   if (rule->grid && HasKnownLoad(stepper))
     PetscCall(ProblemGetPressureBounds(stepper->model->problem, stepper->snes->vec_rhs, rule->bounds));
   rule->isInexact = (PetscBool)!StepperIsDescribed(stepper);
@@ -220,13 +235,61 @@ PetscErrorCode StepperPrepare(Stepper *stepper)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Takes Newton's whole step if that halves the residual, and otherwise the model's correction if that lowers it. */
+static PetscErrorCode TryCompleteModel(Stepper *stepper, PetscBool *moved)
+{
+  const SNES           snes   = stepper->snes;
+  const SNESLineSearch search = snes->linesearch;
+  const StepRule       whole  = {.grid           = stepper->rule.grid,
+                                 .bounds         = {-PETSC_MAX_REAL, PETSC_MAX_REAL},
+                                 .maxKappaChange = stepper->rule.maxKappaChange,
+                                 .damping        = 1,
+                                 .maxNorm        = search->fnorm / 2};
+
+  PetscFunctionBegin;
+  PetscCall(StepTake(search, &whole, stepper->newton, &stepper->outcome));
+  *moved = (PetscBool)(stepper->outcome.length > 0);
+  if (*moved) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SNESLineSearchSetReason(search, SNES_LINESEARCH_SUCCEEDED));
+  PetscCall(VecCopy(snes->vec_sol, search->vec_sol_new));
+  PetscCall(ProxySolve(&stepper->proxy, snes, stepper->model, snes->vec_func, search->vec_sol_new));
+  PetscCall(StepMove(search, &whole, search->fnorm, moved));
+  PetscCall(HierarchyMonitor(&stepper->hierarchy, 0, snes->vec_func,
+                             *moved ? "corrected by the model" : "the model's correction did not help, and is left out"));
+  stepper->outcome = (StepOutcome){.length = 1, .change = 2};
+  stepper->numStalls += !*moved;
+  PetscCall(*moved ? StepReport(search, &stepper->outcome) : VecCopy(stepper->newton, search->vec_update));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StepperTake(Stepper *stepper)
+{
+  PetscBool moved = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  if (stepper->model->isComplete && stepper->rule.grid && stepper->numStalls < MAX_STALLS) PetscCall(TryCompleteModel(stepper, &moved));
+  if (!moved) PetscCall(StepTake(stepper->snes->linesearch, &stepper->rule, stepper->newton, &stepper->outcome));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Secants gain about a decade of length in two steps. Where they have not helped, steps stay as short as they are. */
+PetscBool StepperFindsHard(const Stepper *stepper)
+{
+  const StepOutcome last  = stepper->outcome;
+  const PetscReal   ahead = last.isPlain && stepper->numSlowSteps >= 3 ? 0.3 / last.length : -2 * PetscLog10Real(last.length);
+
+  return (PetscBool)(stepper->model->namesLaw || (PetscReal)stepper->numSlowSteps + ahead >= studyCost);
+}
+
 void StepperWatch(Stepper *stepper, PetscReal rate)
 {
   const StepOutcome outcome = stepper->outcome;
 
-  stepper->numSlowSteps += outcome.isPlain && rate > slowRate;
-  stepper->numStalls += stepper->rule.grid && StepRematches(&stepper->rule) && rate > 0.9;
+  if (stepper->model->span.numSteps == 1) stepper->model->span.firstLength = outcome.length;
+  stepper->numSlowSteps += !stepper->rule.grid && rate > slowRate;
+  stepper->numStalls += stepper->rule.grid && stepper->rule.relaxes && StepRematches(&stepper->rule) && rate > 0.9;
   if (outcome.isPlain && outcome.length > 0) stepper->rule.plainLength = PetscMin(outcome.length, 1);
+  stepper->rule.stretch = outcome.stretch;
   if (stepper->rule.secants) stepper->doubt = PetscMax(stepper->doubt + (outcome.isPlain ? 1 : -1), -MAX_DOUBT);
 }
 
@@ -240,6 +303,23 @@ static PetscErrorCode SettleFixedCells(Stepper *stepper, PetscBool *moved)
   PetscCall(VecCopy(snes->vec_sol, snes->linesearch->vec_sol_new));
   PetscCall(ModelSettleFixedCells(stepper->model, snes->linesearch->vec_sol_new, snes->vec_func, moved));
   if (*moved) PetscCall(StepMove(snes->linesearch, &plain, PETSC_MAX_REAL, moved));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Into the line search's new solution. If that is drier than the laws were sampled, they are sampled once more. */
+static PetscErrorCode SolveModel(Stepper *stepper)
+{
+  const SNES snes  = stepper->snes;
+  const Vec  start = snes->linesearch->vec_sol_new;
+  PetscBool  isNew = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(VecCopy(snes->vec_sol, start));
+  PetscCall(ProxySolve(&stepper->proxy, snes, stepper->model, NULL, start));
+  PetscCall(ModelCover(stepper->model, snes, start, &isNew));
+  if (!isNew) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(StepperPrepare(stepper));
+  if (stepper->model->isComplete) PetscCall(ProxySolve(&stepper->proxy, snes, stepper->model, NULL, start));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -264,9 +344,13 @@ PetscErrorCode StepperStart(Stepper *stepper, PetscBool *moved)
   if (!WantsStart(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SettleFixedCells(stepper, &settled));
   PetscCall(StepperPrepare(stepper));
-  PetscCall(SetLoad(stepper));
-  PetscCall(HierarchyComplete(hierarchy));
-  PetscCall(HierarchyStart(hierarchy, &stepper->rule, snes->vec_sol, snes->linesearch->vec_sol_new));
+  if (stepper->model->isComplete) {
+    PetscCall(SolveModel(stepper));
+  } else {
+    PetscCall(SetLoad(stepper));
+    PetscCall(HierarchyComplete(hierarchy));
+    PetscCall(HierarchyStart(hierarchy, &stepper->rule, snes->vec_sol, snes->linesearch->vec_sol_new));
+  }
   PetscCall(StepMove(snes->linesearch, &stepper->rule, isRecovered ? absurdGrowth * snes->linesearch->fnorm : PETSC_MAX_REAL, moved));
   stepper->isRefuted = (PetscBool)(isRecovered && !*moved);
   PetscCall(HierarchyMonitor(hierarchy, 0, snes->vec_func, hierarchy->count > 1 ? "interpolated" : "relaxed"));

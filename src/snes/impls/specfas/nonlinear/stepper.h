@@ -5,12 +5,14 @@
 #include "dropin/model.h"
 #include "nonlinear/budget.h"
 #include "nonlinear/hierarchy.h"
+#include "nonlinear/proxy.h"
 
 typedef struct {
   SNES            snes;
   const Settings *settings;
   Model           model;
   Hierarchy       hierarchy;
+  Proxy           proxy;
   Vec             newton; /* the last linear solution */
   Vec             first;  /* the initial guess, while the program may yet be studied */
 
@@ -24,12 +26,12 @@ typedef struct {
   /* Of the current solve. */
   StepRule    rule;
   StepOutcome outcome;
-  PetscInt    numSlowSteps; /* that were plain */
+  PetscInt    numSlowSteps; /* without a law */
   PetscInt    numStalls;    /* steps on a model that did not lower the residual by a tenth */
   PetscBool   hasLoad;      /* the finest grid has its load */
   PetscBool   isCold;       /* the cells' imbalances are of the size of the whole flow */
-  PetscBool   isGradient;   /* conductances are constant, so that the residual is likely the gradient of an energy */
-  PetscBool   hasDryCells;  /* some kappa is zero, or far below that on the boundary */
+  PetscBool isGradient;  /* conductances are constant or the Jacobian symmetric, so that the residual is likely the gradient of an energy */
+  PetscBool hasDryCells; /* some kappa is zero, or far below that on the boundary */
 } Stepper;
 
 /* The stepper must stay at its address, and the settings and the model must outlive it. */
@@ -42,8 +44,12 @@ PetscErrorCode StepperBegin(Stepper *stepper);
 PetscErrorCode StepperStart(Stepper *stepper, PetscBool *moved);
 /* Learns from J(x), which the SNES's matrices hold. */
 PetscErrorCode StepperObserve(Stepper *stepper, Vec x);
+/* Learns from Newton's step at the SNES's state, before it is taken. */
+PetscErrorCode StepperNoteStep(Stepper *stepper, Vec newton);
 /* Brings the rule up to date, before each step. */
 PetscErrorCode StepperPrepare(Stepper *stepper);
+/* The step that the line search has as its update, under the rule. */
+PetscErrorCode StepperTake(Stepper *stepper);
 /* A coarse correction, if the cycle has them. It is kept only if it lowers the residual. */
 PetscErrorCode StepperCorrect(Stepper *stepper);
 
@@ -57,11 +63,8 @@ PetscErrorCode StepperGetBudget(Stepper *stepper, Budget *budget);
 /* After a step, which cut the residual by rate. */
 void StepperWatch(Stepper *stepper, PetscReal rate);
 
-/* Whether Newton's method has shown itself to be far from its quadratic phase, or the user has said so by naming a law. */
-static inline PetscBool StepperFindsHard(const Stepper *stepper)
-{
-  return (PetscBool)(stepper->numSlowSteps >= 3 || stepper->model->namesLaw);
-}
+/* Whether the slow steps so far, and those to be expected, cost more than a study of the program; or the user has named a law. */
+PetscBool StepperFindsHard(const Stepper *stepper);
 
 /* Whether there is a law that varies, so that steps are Kirchhoff's. */
 static inline PetscBool StepperHasLaw(const Stepper *stepper)

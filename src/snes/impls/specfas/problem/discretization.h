@@ -43,7 +43,8 @@ typedef struct {
   PetscBool       *active;     /* by own cell */
   SpecFASAverage   average;
   PetscBool        gravity, hasCellTerm;
-  PetscBool        unknownIsHead;  /* vectors hold p - elevation; see PressureOf() */
+  PetscBool        unknownIsHead; /* vectors hold p - elevation + headDatum; see PressureOf() */
+  PetscReal        headDatum;
   PetscBool        hasConstantLaw; /* in every cell of every rank */
   PetscBool        hasOtherKinds;  /* a boundary face of some rank does not act as a Dirichlet face with boundaryKappa */
   PetscBool        isTimeStep;     /* the cell term includes the change of storage, as a TS last stated it */
@@ -64,13 +65,13 @@ typedef enum {
   SLOPES_MONOTONE /* as much as leaves an M-matrix: a wetter cell downstream must not draw more */
 } Slopes;
 
-/* For the model of a program whose unknown is the pressure head. Call it before the problem is evaluated. */
-void ProblemTakeHeadsAsUnknowns(SpecFASProblem problem);
+/* For the model of a program whose unknown is the pressure head plus a datum. Call it before the problem is evaluated. */
+void ProblemTakeHeadsAsUnknowns(SpecFASProblem problem, PetscReal datum);
 
 /* The pressure of an own cell whose entry in a vector is u. */
 static inline PetscReal PressureOf(const Discretization *discretization, PetscInt cell, PetscReal u)
 {
-  return discretization->unknownIsHead ? u + discretization->elevation[cell] : u;
+  return discretization->unknownIsHead ? u - discretization->headDatum + discretization->elevation[cell] : u;
 }
 
 static inline PetscBool IsHeld(const Discretization *discretization, PetscInt cell)

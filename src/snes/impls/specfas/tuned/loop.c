@@ -33,7 +33,7 @@ static PetscErrorCode Finish(Solver solver, PetscInt iteration)
           tuned->stepper.outcome.change > 1.1)
         snes->reason = SNES_CONVERGED_ITERATING;
     }
-    if (StepperIsDescribed(&tuned->stepper)) PetscCall(TunedJudge(solver));
+    if (StepperIsDescribed(&tuned->stepper) || solver->model->isComplete) PetscCall(TunedJudge(solver));
   }
   PetscCall(SolverEndIteration(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -78,6 +78,20 @@ static PetscErrorCode ApplyOwnLineSearch(SNES snes, Stepper *stepper)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The Jacobian may just have shown that there is an energy. */
+static PetscErrorCode Prepare(Solver solver)
+{
+  Stepper  *stepper  = &solver->tuned->stepper;
+  Fallback *fallback = &solver->tuned->fallback;
+
+  PetscFunctionBegin;
+  if (stepper->isGradient && fallback->first != STEPS_FULL) FallbackBegin(fallback, &solver->settings, STEPS_FULL, solver->tuned->norm);
+  stepper->rule.acceptance = fallback->kind == STEPS_BACKTRACKING ? ACCEPT_DECREASE : ACCEPT_FINITE;
+  if (fallback->kind == STEPS_FULL && stepper->isGradient) stepper->rule.acceptance = ACCEPT_ENERGY;
+  PetscCall(StepperPrepare(stepper));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Tries one step of the current kind. *failure is why none was taken, if so. */
 static PetscErrorCode TryStep(Solver solver, SNESConvergedReason *failure)
 {
@@ -89,21 +103,19 @@ static PetscErrorCode TryStep(Solver solver, SNESConvergedReason *failure)
   PetscErrorCode error;
 
   PetscFunctionBegin;
-  stepper->rule.acceptance = tuned->fallback.kind == STEPS_BACKTRACKING ? ACCEPT_DECREASE : ACCEPT_FINITE;
-  if (tuned->fallback.kind == STEPS_FULL && stepper->isGradient) stepper->rule.acceptance = ACCEPT_ENERGY;
-  if (tuned->fine.snes) PetscCall(StepperPrepare(stepper));
+  if (tuned->fine.snes) PetscCall(Prepare(solver));
   PetscCall(TunedBeginKrylov(solver, &limits));
   error = tuned->fine.snes ? TunedApplyFineSolver(solver) : SolveLinear(solver);
   PetscCall(TunedEndKrylov(solver, &limits, &isUsable));
   PetscCall(error);
   *failure = isUsable ? SNES_DIVERGED_LINE_SEARCH : SNES_DIVERGED_LINEAR_SOLVE;
   if (!tuned->fine.snes) {
+    if (!snes->reason) PetscCall(StepperNoteStep(stepper, snes->vec_sol_update));
     /* As in PETSc's Newton method, the user may accept so many failed linear solves. */
     if (snes->reason || (!isUsable && ++snes->numLinearSolveFailures >= snes->maxLinearSolveFailures)) PetscFunctionReturn(PETSC_SUCCESS);
-    PetscCall(StepperPrepare(stepper));
+    PetscCall(Prepare(solver));
     PetscCall(StepPrepare(snes->linesearch, snes->vec_sol, snes->vec_func, snes->vec_sol_update));
-    PetscCall(tuned->keepsLineSearch ? ApplyOwnLineSearch(snes, stepper)
-                                     : StepTake(snes->linesearch, &stepper->rule, stepper->newton, &stepper->outcome));
+    PetscCall(tuned->keepsLineSearch ? ApplyOwnLineSearch(snes, stepper) : StepperTake(stepper));
   }
   if (stepper->outcome.length > 0) *failure = SNES_CONVERGED_ITERATING;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -172,7 +184,7 @@ static PetscErrorCode AcceptIfNegligible(Solver solver)
   if (solver->tuned->isApproximation) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(StepIsNegligible(snes, snes->vec_sol, solver->tuned->stepper.newton, &isNegligible));
   if (isNegligible) snes->reason = SNES_CONVERGED_SNORM_RELATIVE;
-  if (snes->reason && StepperIsDescribed(&solver->tuned->stepper)) PetscCall(TunedJudge(solver));
+  if (snes->reason && (StepperIsDescribed(&solver->tuned->stepper) || solver->model->isComplete)) PetscCall(TunedJudge(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,4 +1,4 @@
-/* What convergence means for a described problem. A small norm depends on the units and the start, and is blind to dry cells. */
+/* What convergence means for a described problem, or a program with a complete model. A small norm depends on the units and the start, and is blind to dry cells. */
 #include "tuned/tuned.h"
 
 /* The cells' imbalances bound the error of any flow. Their sum may be this share of the whole flow: this many times the relative tolerance, within these limits. */
@@ -17,6 +17,21 @@ static PetscBool KeepsBounds(const Budget *budget, const PetscReal bounds[2], Pe
   return (PetscBool)(budget->lowest + margin >= bounds[0] && budget->highest - margin <= bounds[1]);
 }
 
+/* A model may overrate the rounding, so the program's own Newton step must agree. */
+static PetscErrorCode AcceptRounding(Solver solver)
+{
+  const Stepper *stepper = &solver->tuned->stepper;
+  PetscReal      step = 0, size = 0;
+
+  PetscFunctionBegin;
+  if (!StepperIsDescribed(stepper)) {
+    PetscCall(VecNorm(stepper->newton, NORM_INFINITY, &step));
+    PetscCall(VecNorm(solver->snes->vec_sol, NORM_INFINITY, &size));
+  }
+  if (step <= PETSC_SQRT_MACHINE_EPSILON * size) solver->snes->reason = SNES_CONVERGED_FNORM_ABS;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode TunedJudge(Solver solver)
 {
   const SNES      snes  = solver->snes;
@@ -32,13 +47,13 @@ PetscErrorCode TunedJudge(Solver solver)
 
   PetscCall(StepperGetBudget(&tuned->stepper, &budget));
   tuned->signal = tuned->norm > 0 ? PetscClipInterval(budget.excessNorm / tuned->norm, 1e-6, 1) : 1;
-  PetscCall(ProblemGetPressureBounds(solver->model->problem, snes->vec_rhs, bounds));
+  if (StepperIsDescribed(&tuned->stepper)) PetscCall(ProblemGetPressureBounds(solver->model->problem, snes->vec_rhs, bounds));
   const PetscReal imbalance = PetscMax(budget.net, budget.excess);
   const PetscBool hasSettled =
       (PetscBool)(IsAtRounding(&budget) || ((change == PETSC_MAX_REAL || change <= 1 + cellShare) && budget.worstShare <= cellShare));
   const PetscBool isSolved = (PetscBool)(hasSettled && imbalance <= share * budget.exchange && KeepsBounds(&budget, bounds, share));
 
-  if (isSolved && !snes->reason && (IsAtRounding(&budget) || tuned->signal < 0.5)) snes->reason = SNES_CONVERGED_FNORM_ABS;
+  if (isSolved && !snes->reason && (IsAtRounding(&budget) || tuned->signal < 0.5)) PetscCall(AcceptRounding(solver));
   if (isSolved || !snes->reason) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscInfo(snes,
                       "The norm is small, but the imbalance is %g of a flow of %g, a cell lacks %g of its flow, and kappa changed by %g\n",

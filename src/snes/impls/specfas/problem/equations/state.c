@@ -68,7 +68,7 @@ static PetscErrorCode EvaluateOwnCells(SpecFASProblem problem, const PetscScalar
 
   PetscFunctionBegin;
   for (PetscInt c = 0; c < problem->numCells; c++) {
-    const PetscReal h = state->gravity && !state->unknownIsHead ? p[c] - state->elevation[c] : p[c];
+    const PetscReal h = state->gravity && !state->unknownIsHead ? p[c] - state->elevation[c] : p[c] - state->headDatum;
 
     state->pressure[c] = PressureOf(state, c, p[c]);
     PetscCall(EvaluateKappa(problem, c, h, &state->kappa[c], withSlope ? &state->kappaSlope[c] : NULL));
@@ -124,8 +124,9 @@ static PetscErrorCode EvaluateState(SpecFASProblem problem, Vec p, PetscBool nee
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void ProblemTakeHeadsAsUnknowns(SpecFASProblem problem)
+void ProblemTakeHeadsAsUnknowns(SpecFASProblem problem, PetscReal datum)
 {
+  problem->discretization.headDatum     = datum;
   problem->discretization.unknownIsHead = PETSC_TRUE;
 }
 
