@@ -10,6 +10,8 @@
 typedef enum { ARITHMETIC, HARMONIC, UPWIND } Average;
 typedef enum { NO_GRAVITY, TOTAL_HEAD, PRESSURE_HEAD } Gravity;
 
+typedef enum { FIXED, SEEPING, DRAINING } Outlet;
+
 typedef struct {
   PetscReal (*law)(PetscReal h);
   PetscReal (*upperLaw)(PetscReal h); /* of the upper half, if it differs */
@@ -17,6 +19,10 @@ typedef struct {
   Average   average;
   Gravity   gravity;
   PetscReal start, bottom, top, source;
+  Outlet    outlet;         /* of the bottom */
+  PetscReal rain;           /* on the left half of the top, in place of its Dirichlet value */
+  PetscReal atmosphere;     /* what a pressure head is at saturation */
+  PetscReal shutKappa;      /* a face with less on both sides is shut */
   PetscReal storage;        /* times (u - start) */
   PetscReal gradientFactor; /* of the squared gradient, in conductance */
   PetscBool isClosed, hasIdentityRows, isNegated, hasScaledRows;
@@ -78,7 +84,7 @@ static inline PetscBool HostIsFixed(const Host *host, PetscInt j)
 
 static inline PetscReal HostKappa(const Host *host, PetscInt j, PetscReal u)
 {
-  const PetscReal h = host->gravity == TOTAL_HEAD ? u - HostElevation(host, j) : u;
+  const PetscReal h = host->gravity == TOTAL_HEAD ? u - HostElevation(host, j) : u - host->atmosphere;
 
   return host->upperLaw && 2 * j >= host->size ? host->upperLaw(h) : host->law(h);
 }
@@ -91,6 +97,8 @@ static inline PetscReal HostFace(const Host *host, PetscScalar **u, PetscInt i, 
   const PetscReal K0 = PetscPowReal(10, PetscSinReal(0.3 * (PetscReal)(i + ni)) * PetscCosReal(0.2 * (PetscReal)(j + nj)));
 
   *drop = u[j][i] - other + (host->gravity == PRESSURE_HEAD ? HostElevation(host, j) - HostElevation(host, nj) : 0);
+  if (nj < 0 && host->outlet == DRAINING) *drop = 1 / (PetscReal)host->size;
+  if ((nj < 0 && host->outlet == SEEPING && *drop < 0) || PetscMax(a, b) < host->shutKappa) return 0;
   return K0 * (1 + host->gradientFactor * PetscSqr(*drop * (PetscReal)host->size)) *
          (host->average == ARITHMETIC ? (a + b) / 2
           : host->average == HARMONIC ? 2 * a * b / (a + b)
@@ -118,6 +126,10 @@ static inline PetscErrorCode HostRow(const Host *host, PetscScalar **u, PetscInt
     PetscReal      drop, conductance;
 
     if (ni < 0 || ni == n || (host->isClosed && (nj < 0 || nj == n))) continue;
+    if (nj == n && host->rain > 0) {
+      *residual -= 2 * i < n ? factor * host->rain / (PetscReal)n : 0;
+      continue;
+    }
     conductance = factor * HostFace(host, u, i, j, ni, nj, &drop);
     *residual += conductance * drop;
     values[0] += conductance;

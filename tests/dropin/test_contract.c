@@ -83,6 +83,20 @@ static PetscErrorCode WatchUpdate(Run *run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode TestAsPetscDoes(SNES snes, PetscInt iteration, PetscReal xNorm, PetscReal stepNorm, PetscReal norm,
+                                      SNESConvergedReason *reason, void *context)
+{
+  return SNESConvergedDefault(snes, iteration, xNorm, stepNorm, norm, reason, context);
+}
+
+static PetscErrorCode WrapTest(Run *run)
+{
+  PetscFunctionBeginUser;
+  PetscCall(SNESSetConvergenceTest(run->snes, TestAsPetscDoes, NULL, NULL));
+  PetscCall(Solve(run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Monitor(SNES snes, PetscInt iteration PETSC_UNUSED, PetscReal norm, void *run)
 {
   Capture capture;
@@ -390,6 +404,10 @@ static PetscReal Pascals(PetscReal p)
 static const Habit habits[] = {
     {"a test of the update", WatchUpdate, "", PLAIN},
     {"a step tolerance", SolveForAnswer, "-snes_rtol 0 -snes_stol 1e-7", PLAIN},
+    {"a step tolerance and a step that is cut",
+     WrapTest,
+     "-snes_stol 0.5 -snes_max_it 1",
+     {.law = Exponential, .start = -5, .bottom = -5, .top = -5, .source = 1}},
     {"a monitor that views the solver", WatchIterates, "", PLAIN},
     {"a parameter that changes", ChangeParameter, "", PLAIN},
     {"the KSP after a solve", UseKrylovAfterwards, "-ksp_rtol 1e-10", PLAIN},

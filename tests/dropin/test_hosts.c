@@ -250,6 +250,36 @@ static PetscErrorCode TestPreconditioner(const char options[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CountSolve(KSP ksp PETSC_UNUSED, PetscInt iteration, PetscReal norm PETSC_UNUSED, void *count)
+{
+  *(PetscInt *)count += !iteration;
+  return PETSC_SUCCESS;
+}
+
+/* Whether the last step can keep the Jacobian depends on where the tolerance falls. */
+static PetscErrorCode TestLastStep(const char options[])
+{
+  PetscInt saved = 0;
+
+  PetscFunctionBegin;
+  for (int digits = 4; digits <= 10; digits++) {
+    PetscInt solves = 0;
+    KSP      ksp;
+    Run      run;
+
+    PetscCall(Begin(&run, options, (Host){.law = Exponential, .top = 0.2, .source = 1}, options));
+    PetscCall(SNESSetTolerances(run.snes, 0, PetscPowRealInt(0.1, digits), 0, 10, 1000));
+    PetscCall(SNESGetKSP(run.snes, &ksp));
+    PetscCall(KSPMonitorSet(ksp, CountSolve, &solves, NULL));
+    PetscCall(SolveFor(&run, SNES_CONVERGED_FNORM_RELATIVE));
+    Expect(solves <= run.host.numJacobians + 1, "%s: %" PetscInt_FMT " linear solves", options, solves);
+    saved += solves - run.host.numJacobians;
+    PetscCall(End(&run));
+  }
+  Expect(saved >= 2, "%s saved %" PetscInt_FMT " Jacobians", options, saved);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ExpectView(Run *run, const char text[])
 {
   Capture capture;
@@ -331,6 +361,8 @@ int main(int argc, char **argv)
       TestNamedLaw("-flow_snes_specfas_kappa_type exp -flow_snes_specfas_kappa_alpha 2", "recovered (two-point fluxes with the named law"));
   PetscCall(TestNamedLaw("-flow_snes_specfas_kappa_type exp -flow_snes_specfas_kappa_alpha -2", "the named law does not fit"));
   PetscCall(TestNamedLaw("-flow_snes_specfas_kappa_type constant", "choose it: residual 0, Jacobian 1"));
+  PetscCall(TestLastStep("-flow_snes_type specfas"));
+  PetscCall(TestLastStep("-flow_snes_type newtonls -flow_snes_linesearch_type specfas -flow_pc_type specfas -flow_ksp_rtol 1e-3"));
   PetscCall(TestModel());
   PetscCall(TestResidualAlone("-flow_snes_fd", PETSC_FALSE));
   PetscCall(TestResidualAlone("", PETSC_TRUE));

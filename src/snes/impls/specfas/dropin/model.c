@@ -62,8 +62,8 @@ PetscErrorCode ModelBeginSolve(Model model, SNES snes)
 
   PetscFunctionBegin;
   PetscCall(ModelTakeDescription(model, snes, &described));
-  model->isInvestigated = model->isComplete = PETSC_FALSE;
-  model->span                               = (Span){0};
+  model->isInvestigated = PETSC_FALSE;
+  model->span           = (Span){0};
   if (!described && model->problem && !model->recovery) PetscCall(ModelReset(model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -82,6 +82,17 @@ PetscErrorCode ModelInvestigate(Model model, SNES snes, Vec x, Vec F, PetscInt *
   if (model->isInvestigated || (model->problem && !model->recovery)) PetscFunctionReturn(PETSC_SUCCESS);
   model->isInvestigated = PETSC_TRUE;
   PetscCall(RecoveryUpdate(model, snes, x, F, linearizations, improved));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode ModelCover(Model model, SNES snes, Vec x, Vec F, Vec solution, PetscInt *linearizations, PetscBool *improved)
+{
+  PetscReal lowest;
+
+  PetscFunctionBegin;
+  PetscCall(VecMin(solution, NULL, &lowest));
+  PetscCall(RecoveryWiden(model, lowest, improved));
+  if (*improved) PetscCall(RecoveryUpdate(model, snes, x, F, linearizations, improved));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -142,7 +153,7 @@ PetscErrorCode ModelReset(Model model)
   PetscCall(VecDestroy(&model->fixedScale));
   PetscCall(MatDestroy(&model->matrix));
   PetscCall(RecoveryDestroy(&model->recovery));
-  model->hasUnknownLaw = PETSC_FALSE;
+  model->hasUnknownLaw = model->isComplete = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

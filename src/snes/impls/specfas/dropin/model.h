@@ -25,7 +25,7 @@ struct _n_Model {
   PetscBool      namesLaw;       /* which counts only if they give its type */
   PetscBool      isInvestigated; /* in this solve */
   Span           span;           /* of this solve */
-  PetscBool      isComplete;     /* it has the sources and the boundary that the program has in this solve */
+  PetscBool      isComplete;     /* it was recovered with the program's sources and boundary, and can be solved in its stead */
   Recovery       recovery;
 };
 
@@ -41,8 +41,8 @@ PetscErrorCode ModelObserve(Model model, SNES snes, Vec x, Vec F);
 /* For a solve that has shown itself hard: may evaluate the program, and returns it to x. The SNES's matrices may then hold the
    Jacobian of another state. *improved says whether there is a new problem. */
 PetscErrorCode ModelInvestigate(Model model, SNES snes, Vec x, Vec F, PetscInt *linearizations, PetscBool *improved);
-/* Recovers a complete model anew, if a state is far below the range in which its laws were sampled. */
-PetscErrorCode ModelCover(Model model, SNES snes, Vec state, PetscBool *isNew);
+/* As ModelInvestigate(), if a complete model's solution is drier than its laws were sampled. */
+PetscErrorCode ModelCover(Model model, SNES snes, Vec x, Vec F, Vec solution, PetscInt *linearizations, PetscBool *improved);
 /* Moves the fixed cells of x to their values, given F = F(x). Coarse levels cannot, and would take x there for boundary data. */
 PetscErrorCode ModelSettleFixedCells(Model model, Vec x, Vec F, PetscBool *moved);
 /* As ProblemLinearize(), with the rows scaled as the program's are. The model keeps the matrix. */

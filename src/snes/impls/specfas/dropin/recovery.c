@@ -1,5 +1,5 @@
-#include <petsc/private/snesimpl.h>
 #include "dropin/recovery.h"
+#include "dropin/signs.h"
 #include "dropin/upwind/upwind.h"
 
 static const PetscReal leastAgreement = 0.7;
@@ -65,6 +65,7 @@ static PetscErrorCode DiscardProblem(Model model)
   PetscCall(SpecFASProblemDestroy(&model->problem));
   PetscCall(MatDestroy(&model->matrix));
   PetscCall(MaterialsDestroy(&model->recovery->materials));
+  model->isComplete = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -110,27 +111,17 @@ static PetscErrorCode TryLaw(Model model, Findings *findings, const char law[])
 
 static PetscErrorCode TryUpwindFluxes(Model model, Findings *findings)
 {
-  Probe    *probe = findings->probe;
-  PetscReal dry   = 0, *sources;
-  Boundary  boundary;
+  PetscBool hasStorage = PETSC_FALSE;
 
   PetscFunctionBegin;
-  PetscCall(SurveyUpwinding(probe, &model->span, &findings->survey));
+  PetscCall(JacobianHasStorage(findings->probe->snes, &hasStorage));
+  if (!hasStorage) PetscCall(SurveyUpwinding(findings->probe, &model->span, &findings->survey));
   if (!findings->survey.found) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(DiscardProblem(model));
-  ProbeSetLevel(probe, findings->survey.highest);
-  PetscCall(ProbeJacobian(probe));
+  ProbeSetLevel(findings->probe, findings->survey.highest);
+  PetscCall(ProbeJacobian(findings->probe));
   PetscCall(ReadRows(model, findings));
   PetscCall(FindLeaks(findings, model->rowScale));
-  CouplingsKeepLesser(&findings->couplings);
-  PetscCall(RecoverMaterials(findings, &model->recovery->materials, &dry));
-  PetscCall(PetscMalloc1(probe->numCells, &sources));
-  PetscCall(RecoverOutlets(findings, model->recovery->materials, dry, &boundary, sources));
-  PetscCall(SurrogateCreate(findings, PETSC_TRUE, &boundary, &model->problem));
-  PetscCall(SpecFASProblemSetSourceByCell(model->problem, sources));
-  PetscCall(PetscFree(sources));
-  PetscCall(BoundaryDestroy(&boundary));
-  PetscCall(SpecFASLawDestroy(&findings->law));
+  PetscCall(RecoverUpwindProblem(findings, &model->recovery->materials, &model->problem));
   PetscCall(Check(model, findings, "upwind", "a sampled law for each material"));
   model->isComplete = (PetscBool)(model->route == ROUTE_RECOVERED);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -184,6 +175,7 @@ static PetscErrorCode Recover(Model model, Probe *probe)
   SpecFASLawType type     = SPECFAS_LAW_FUNCTION;
 
   PetscFunctionBegin;
+  PetscCall(DiscardProblem(model));
   model->route = ROUTE_ALGEBRAIC;
   if (model->namesLaw) PetscCall(SpecFASLawGetType(model->namedLaw, &type));
   PetscCall(PetscStrncpy(
@@ -212,7 +204,7 @@ static PetscErrorCode IsStale(Model model, Probe *probe, PetscBool *stale)
   PetscReal      agreement = 1;
 
   PetscFunctionBegin;
-  if (solve > 1 && (solve & (solve - 1)) == 0 && model->route == ROUTE_RECOVERED) {
+  if (solve > 1 && (solve & (solve - 1)) == 0 && model->problem && model->route == ROUTE_RECOVERED) {
     PetscCall(SurrogateCheck(probe, &model->recovery->survey, model->problem, model->rowScale, &agreement));
   }
   *stale = (PetscBool)(!model->problem || agreement < leastAgreement);
@@ -258,20 +250,16 @@ PetscErrorCode RecoveryUpdate(Model model, SNES snes, Vec x, Vec F, PetscInt *li
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode ModelCover(Model model, SNES snes, Vec state, PetscBool *isNew)
+/* A model that lacks a boundary may drain without end. */
+PetscErrorCode RecoveryWiden(Model model, PetscReal lowest, PetscBool *widened)
 {
   const Survey survey = model->recovery->survey;
-  PetscReal    lowest;
-  PetscInt     n = 0;
 
   PetscFunctionBegin;
-  PetscCall(VecMin(state, NULL, &lowest));
-  *isNew = (PetscBool)(lowest < survey.lowest - 0.1 * survey.width);
-  if (!*isNew) PetscFunctionReturn(PETSC_SUCCESS);
-  model->span.lowest = model->span.startLow = PetscMax(lowest, survey.lowest - (survey.highest - survey.lowest)) - survey.width;
-  model->isComplete                         = PETSC_FALSE;
+  *widened = (PetscBool)(lowest < survey.lowest - 0.1 * survey.width);
+  if (!*widened) PetscFunctionReturn(PETSC_SUCCESS);
+  model->span.lowest = model->span.startLow = PetscMax(lowest, 2 * survey.lowest - survey.highest) - survey.width;
   PetscCall(DiscardProblem(model));
-  PetscCall(RecoveryUpdate(model, snes, snes->vec_sol, snes->vec_func, &n, isNew));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -3,7 +3,7 @@
 
 PetscErrorCode SpanExtend(Span *span, Vec x, Vec newton)
 {
-  enum { START_DEPTH, START_HEIGHT, DEPTH, HEIGHT, NUM_MAXIMA };
+  enum { DEPTH_NOW, HEIGHT_NOW, DEPTH, HEIGHT, NUM_MAXIMA };
   PetscReal        maxima[NUM_MAXIMA] = {-PETSC_MAX_REAL, -PETSC_MAX_REAL, -PETSC_MAX_REAL, -PETSC_MAX_REAL};
   const PetscReal *u, *y;
   PetscInt         n;
@@ -22,8 +22,7 @@ PetscErrorCode SpanExtend(Span *span, Vec x, Vec newton)
   PetscCall(VecRestoreArrayRead(x, &u));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, maxima, NUM_MAXIMA, MPIU_REAL, MPI_MAX, PetscObjectComm((PetscObject)x)));
   if (!span->numSteps) {
-    *span =
-        (Span){.startLow = -maxima[START_DEPTH], .startHigh = maxima[START_HEIGHT], .lowest = -maxima[DEPTH], .highest = maxima[HEIGHT]};
+    *span = (Span){.startLow = -maxima[DEPTH_NOW], .startHigh = maxima[HEIGHT_NOW], .lowest = -maxima[DEPTH], .highest = maxima[HEIGHT]};
   }
   span->highest = PetscMax(span->highest, maxima[HEIGHT]);
   span->numSteps++;

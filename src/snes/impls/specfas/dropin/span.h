@@ -14,3 +14,8 @@ typedef struct {
 
 /* Takes in the step from x to x - newton. */
 PetscErrorCode SpanExtend(Span *span, Vec x, Vec newton);
+
+static inline PetscReal SpanStartSize(const Span *span)
+{
+  return PetscMax(-span->startLow, span->startHigh);
+}

@@ -17,3 +17,9 @@ typedef struct {
 
 /* F is the residual at x, whatever its load; scale, if not NULL, turns it into the problem's units. */
 PetscErrorCode BudgetDraw(SpecFASProblem problem, Vec x, Vec F, Vec scale, Budget *budget);
+
+/* The cells' imbalances bound the error of any flow. Under a relative tolerance, their sum may be this share of the whole flow. */
+static inline PetscReal BudgetTolerance(PetscReal rtol)
+{
+  return PetscClipInterval(100 * rtol, 1e-6, 0.1);
+}

@@ -1,3 +1,4 @@
+#include <petsc/private/kspimpl.h>
 #include <petsc/private/linesearchimpl.h>
 #include <petsc/private/snesimpl.h>
 #include "nonlinear/linesearch.h"
@@ -8,8 +9,22 @@ typedef struct {
   Model     model;
   Stepper   stepper;
   Vec       before;
-  PetscReal lowest; /* a tenth below the least norm before a step, since the start */
+  PetscReal lowest;      /* a tenth below the least norm before a step, since the start */
+  PetscBool hasFinished; /* the last step was meant to end the solve */
+  PetscInt  numMisses;   /* of such steps in a row */
 } Search;
+
+enum { MAX_MISSES = 3 };
+
+static PetscErrorCode ReportWholeMove(SNESLineSearch linesearch)
+{
+  Search *search = (Search *)linesearch->data;
+
+  PetscFunctionBegin;
+  PetscCall(VecWAXPY(linesearch->vec_update, -1, linesearch->vec_sol, search->before));
+  PetscCall(StepReport(linesearch, &search->stepper.outcome));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 /* The start takes the place of Newton's step, whose direction is of no use from a cold state. */
 static PetscErrorCode Start(SNESLineSearch linesearch, PetscBool *moved)
@@ -19,12 +34,85 @@ static PetscErrorCode Start(SNESLineSearch linesearch, PetscBool *moved)
 
   PetscFunctionBegin;
   search->lowest = PETSC_MAX_REAL;
-  PetscCall(StepperStart(&search->stepper, moved));
+  PetscCall(StepperStart(&search->stepper, &(PetscInt){0}, moved));
   PetscCall(VecEqual(linesearch->vec_sol, search->before, &isUnmoved));
   *moved = (PetscBool)!isUnmoved;
-  PetscCall(*moved ? VecWAXPY(linesearch->vec_update, -1, linesearch->vec_sol, search->before)
-                   : VecCopy(search->stepper.newton, linesearch->vec_update));
-  if (*moved) PetscCall(StepReport(linesearch, &search->stepper.outcome));
+  PetscCall(*moved ? ReportWholeMove(linesearch) : VecCopy(search->stepper.newton, linesearch->vec_update));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Adds a step with the Jacobian that the KSP still holds, before the SNES computes another. */
+static PetscErrorCode Finish(SNESLineSearch linesearch)
+{
+  Search    *search = (Search *)linesearch->data;
+  const SNES snes   = linesearch->snes;
+
+  PetscFunctionBegin;
+  PetscCall(KSPSolve(snes->ksp, linesearch->vec_func, search->stepper.newton));
+  snes->linear_its += snes->ksp->its;
+  PetscCall(VecWAXPY(linesearch->vec_sol_new, -1, search->stepper.newton, linesearch->vec_sol));
+  PetscCall(StepMove(linesearch, &(StepRule){0}, linesearch->fnorm, &(PetscBool){PETSC_FALSE}));
+  PetscCall(ReportWholeMove(linesearch));
+  search->hasFinished = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Step(SNESLineSearch linesearch)
+{
+  Search         *search  = (Search *)linesearch->data;
+  Stepper        *stepper = &search->stepper;
+  const SNES      snes    = linesearch->snes;
+  const PetscReal norm    = linesearch->fnorm;
+
+  PetscFunctionBegin;
+  /* A step may raise the residual only from the best state so far, which rules out cycles. */
+  stepper->rule.acceptance = StepperTrustsLaw(stepper) && norm < search->lowest ? ACCEPT_FINITE : ACCEPT_DECREASE;
+  if (stepper->isGradient && norm < search->lowest) stepper->rule.acceptance = ACCEPT_ENERGY;
+  stepper->rule.maxNorm = snes->divtol > 0 ? PetscMax(snes->divtol * snes->rnorm0, norm) : PETSC_MAX_REAL;
+  search->lowest        = PetscMin(search->lowest, 0.9 * norm);
+  PetscCall(StepperPrepare(stepper));
+  PetscCall(StepperTake(stepper));
+  PetscCall(StepMeasure(&stepper->outcome, stepper->newton, &linesearch->ynorm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A solve that has shown itself hard repays a study of the program, and begins again if that gives a start. */
+static PetscErrorCode Investigate(SNESLineSearch linesearch, PetscBool *moved)
+{
+  PetscBool improved = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(StepperInvestigate(&((Search *)linesearch->data)->stepper, &(PetscInt){0}, &improved));
+  if (improved) PetscCall(Start(linesearch, moved));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The SNES must not take a void step for a negligible one. */
+static PetscErrorCode Fail(SNESLineSearch linesearch, PetscBool isVoid)
+{
+  Stepper *stepper = &((Search *)linesearch->data)->stepper;
+
+  PetscFunctionBegin;
+  stepper->outcome.length = 0;
+  PetscCall(StepReport(linesearch, &stepper->outcome));
+  if (isVoid) linesearch->ynorm = PETSC_MAX_REAL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Before the SNES tests the step. A line search cannot overrule that test, which after a start with a huge residual passes states that are
+   far from balance. */
+static PetscErrorCode Conclude(SNESLineSearch linesearch)
+{
+  Search  *search  = (Search *)linesearch->data;
+  Stepper *stepper = &search->stepper;
+
+  PetscFunctionBegin;
+  if (search->numMisses < MAX_MISSES && StepperCanFinish(stepper)) PetscCall(Finish(linesearch));
+  if (stepper->model->isComplete && StepperCanJudge(stepper) && stepper->outcome.length > 0 &&
+      linesearch->fnorm <= linesearch->snes->ttol) {
+    PetscCall(StepperPolish(stepper));
+    PetscCall(ReportWholeMove(linesearch));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -34,35 +122,32 @@ static PetscErrorCode SNESLineSearchApply_SpecFAS(SNESLineSearch linesearch)
   Stepper        *stepper = &search->stepper;
   const SNES      snes    = linesearch->snes;
   const PetscReal norm    = linesearch->fnorm;
-  PetscBool       isNew = (PetscBool)!snes->iter, moved = PETSC_FALSE, improved = PETSC_FALSE;
+  PetscBool       isNew = (PetscBool)!snes->iter, moved = PETSC_FALSE, isWild = PETSC_FALSE, isVoid = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscCheck(linesearch->vec_sol == snes->vec_sol && linesearch->vec_update == snes->vec_sol_update && snes->jacobian_pre,
              PetscObjectComm((PetscObject)snes), PETSC_ERR_SUP, "The line search " SNESLINESEARCHSPECFAS " needs -snes_type newtonls");
   if (!search->before) PetscCall(VecDuplicate(snes->vec_sol, &search->before));
   PetscCall(VecCopy(snes->vec_sol, search->before));
+  if (search->hasFinished) search->numMisses = isNew ? 0 : search->numMisses + 1;
+  search->hasFinished = PETSC_FALSE;
   if (isNew) {
     PetscCall(ModelBeginSolve(search->model, snes));
     PetscCall(StepperBegin(stepper));
   }
   PetscCall(VecCopy(linesearch->vec_update, stepper->newton));
   PetscCall(StepperObserve(stepper, snes->vec_sol));
-  PetscCall(StepperNoteStep(stepper, stepper->newton));
-  if (StepperFindsHard(stepper)) PetscCall(StepperInvestigate(stepper, &(PetscInt){0}, &improved));
-  if (isNew || improved) PetscCall(Start(linesearch, &moved));
-  if (!moved) {
-    /* A step may raise the residual only from the best state so far, which rules out cycles. */
-    stepper->rule.acceptance = StepperTrustsLaw(stepper) && norm < search->lowest ? ACCEPT_FINITE : ACCEPT_DECREASE;
-    stepper->rule.maxNorm    = snes->divtol > 0 ? PetscMax(snes->divtol * snes->rnorm0, norm) : PETSC_MAX_REAL;
-    search->lowest           = PetscMin(search->lowest, 0.9 * norm);
-    PetscCall(StepperPrepare(stepper));
-    PetscCall(StepperTake(stepper));
-  }
-  if (stepper->outcome.length == 0) {
-    PetscCall(StepperInvestigate(stepper, &(PetscInt){0}, &improved));
-    if (improved) PetscCall(Start(linesearch, &moved));
-  }
+  PetscCall(StepperNoteStep(stepper, stepper->newton, &isVoid));
+  if (StepperFindsHard(stepper)) PetscCall(Investigate(linesearch, &moved));
+  if (isNew && !moved) PetscCall(Start(linesearch, &moved));
+  if (!moved && !isVoid) PetscCall(Step(linesearch));
+  const PetscBool failed = (PetscBool)(!moved && (isVoid || stepper->outcome.length == 0));
+
+  PetscCall(StepperIsWild(stepper, &isWild));
+  if (failed || isWild) PetscCall(Investigate(linesearch, &moved));
+  if (failed && !moved) PetscCall(Fail(linesearch, isVoid));
   StepperWatch(stepper, moved || norm == 0 ? 0 : linesearch->fnorm / norm);
+  PetscCall(Conclude(linesearch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -113,6 +198,7 @@ static PetscErrorCode SNESLineSearchReset_SpecFAS(SNESLineSearch linesearch)
   PetscCall(StepperReset(&search->stepper));
   PetscCall(ModelReset(search->model));
   PetscCall(VecDestroy(&search->before));
+  search->numMisses = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -158,6 +158,16 @@ static PetscErrorCode TryGuess(SNESLineSearch search, const StepRule *rule, Vec 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode StepMeasure(const StepOutcome *outcome, Vec newton, PetscReal *norm)
+{
+  PetscReal whole = 0;
+
+  PetscFunctionBegin;
+  if (outcome->length < 1) PetscCall(VecNorm(newton, NORM_2, &whole));
+  *norm = PetscMax(*norm, whole);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode StepIsNegligible(SNES snes, Vec x, Vec newton, PetscBool *isNegligible)
 {
   PetscReal stepNorm, xNorm;

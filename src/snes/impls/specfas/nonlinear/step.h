@@ -50,6 +50,8 @@ PetscErrorCode StepTransform(const StepRule *rule, Vec x, Vec y, PetscReal *chan
 PetscErrorCode StepPrepare(SNESLineSearch search, Vec x, Vec F, Vec y);
 /* Records and monitors a step, as a line search must. */
 PetscErrorCode StepReport(SNESLineSearch search, const StepOutcome *outcome);
+/* A step that was cut is no sign of convergence. As in PETSc's backtracking, its norm is raised to that of Newton's step. */
+PetscErrorCode StepMeasure(const StepOutcome *outcome, Vec newton, PetscReal *norm);
 /* Whether the SNES's tolerance on steps would end the solve at this one. */
 PetscErrorCode StepIsNegligible(SNES snes, Vec x, Vec newton, PetscBool *isNegligible);
 PetscBool      StepIsOutOfEvaluations(SNES snes);

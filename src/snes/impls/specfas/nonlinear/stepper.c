@@ -1,7 +1,6 @@
 #include <petsc/private/linesearchimpl.h>
 #include <petsc/private/snesimpl.h>
 #include "dropin/signs.h"
-#include "nonlinear/cycle.h"
 #include "nonlinear/stepper.h"
 
 /* A state is cold if its cells' imbalances come to more than this share of all that enters and leaves. */
@@ -13,8 +12,8 @@ static const PetscReal dryShare = 0.01;
 static const PetscReal slowRate = 0.25;
 /* Recovering a model and solving it cost about as much as so many steps, if a residual costs as much as a Jacobian. */
 static const PetscReal studyCost = 15;
-/* A recovered model whose start raises the residual by this factor lacks something, such as a boundary that switches. */
-static const PetscReal absurdGrowth = 1e6;
+/* A state that has grown by this factor is outside what a program is made for, where it may have false roots. */
+static const PetscReal wildGrowth = 1e4;
 enum { MAX_DOUBT = 3 };
 /* After so many stalls a model's relaxation undoes more than it mends. Under the harmonic average it stays, since it keeps cells open. */
 enum { MAX_STALLS = 2 };
@@ -44,7 +43,7 @@ static PetscBool HasKnownLoad(const Stepper *stepper)
 
 /* A model's load is whatever makes its residual the program's, at the current state. The first state is the smoothest, so
    that the model's errors add least to it. */
-static PetscErrorCode SetLoad(Stepper *stepper)
+PetscErrorCode StepperSetLoad(Stepper *stepper)
 {
   const SNES       snes = stepper->snes;
   const Grid       grid = stepper->hierarchy.tiers[0].grid;
@@ -100,11 +99,12 @@ static PetscErrorCode Survey(Stepper *stepper)
   stepper->hasLoad = stepper->isCold = stepper->hasDryCells = PETSC_FALSE;
   stepper->budgetState                                      = -1;
   stepper->numSlowSteps = stepper->numStalls = 0;
+  stepper->rate                              = 0;
   stepper->isGradient =
       (PetscBool)(stepper->hierarchy.count && !StepperHasLaw(stepper) && !stepper->model->hasUnknownLaw && !settings->omitsBacktracking);
   if (!StepperTrustsLaw(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(StepperGetBudget(stepper, &budget));
-  stepper->isCold      = (PetscBool)(budget.excess > coldShare * budget.exchange);
+  stepper->isCold      = (PetscBool)(!stepper->model->isComplete && budget.excess > coldShare * budget.exchange);
   stepper->hasDryCells = (PetscBool)(budget.leastKappa <= dryShare * budget.wettestBoundary);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -203,19 +203,41 @@ PetscErrorCode StepperObserve(Stepper *stepper, Vec x)
   const SNES snes = stepper->snes;
 
   PetscFunctionBegin;
-  if (stepper->numSlowSteps == 1 && !stepper->model->problem && !stepper->settings->omitsBacktracking)
+  if (stepper->numSlowSteps == 1 && stepper->rate > slowRate && !stepper->model->problem && !stepper->settings->omitsBacktracking)
     PetscCall(JacobianIsSymmetric(snes, &stepper->isGradient));
   if (WantsSecants(stepper)) PetscCall(SecantsObserve(&stepper->secants, x, snes->jacobian_pre));
   if (stepper->settings->cycle != SNES_SPECFAS_CYCLE_DEFAULT) PetscCall(ModelObserve(stepper->model, snes, x, snes->vec_func));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode StepperNoteStep(Stepper *stepper, Vec newton)
+/* A Krylov method may call a singular system solved with a step of nothing, which would pass for convergence. */
+static PetscErrorCode IsVoid(Stepper *stepper, Vec newton, PetscBool *isVoid)
+{
+  const SNES snes = stepper->snes;
+  const Vec  left = snes->linesearch->vec_func_new;
+  PetscReal  before, after;
+  Mat        A;
+
+  PetscFunctionBegin;
+  PetscCall(StepIsNegligible(snes, snes->vec_sol, newton, isVoid));
+  if (!*isVoid) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPGetOperators(snes->ksp, &A, NULL));
+  PetscCall(MatResidual(A, snes->vec_func, newton, left));
+  PetscCall(VecNorm(snes->vec_func, NORM_2, &before));
+  PetscCall(VecNorm(left, NORM_2, &after));
+  *isVoid = (PetscBool)(after > 0.9 * before && before > 1e-3 * snes->rnorm0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode StepperNoteStep(Stepper *stepper, Vec newton, PetscBool *isVoid)
 {
   const Model model = stepper->model;
 
   PetscFunctionBegin;
-  if (!model->isInvestigated && (model->recovery || !model->problem)) PetscCall(SpanExtend(&model->span, stepper->snes->vec_sol, newton));
+  *isVoid = PETSC_FALSE;
+  if (model->problem && !model->recovery) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!model->isInvestigated) PetscCall(SpanExtend(&model->span, stepper->snes->vec_sol, newton));
+  PetscCall(IsVoid(stepper, newton, isVoid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -231,43 +253,25 @@ PetscErrorCode StepperPrepare(Stepper *stepper)
   if (rule->grid && HasKnownLoad(stepper))
     PetscCall(ProblemGetPressureBounds(stepper->model->problem, stepper->snes->vec_rhs, rule->bounds));
   rule->isInexact = (PetscBool)!StepperIsDescribed(stepper);
-  if (rule->relaxes && !(rule->isInexact && stepper->hasLoad && rule->grid->start)) PetscCall(SetLoad(stepper));
+  if (rule->relaxes && !(rule->isInexact && stepper->hasLoad && rule->grid->start)) PetscCall(StepperSetLoad(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Takes Newton's whole step if that halves the residual, and otherwise the model's correction if that lowers it. */
-static PetscErrorCode TryCompleteModel(Stepper *stepper, PetscBool *moved)
-{
-  const SNES           snes   = stepper->snes;
-  const SNESLineSearch search = snes->linesearch;
-  const StepRule       whole  = {.grid           = stepper->rule.grid,
-                                 .bounds         = {-PETSC_MAX_REAL, PETSC_MAX_REAL},
-                                 .maxKappaChange = stepper->rule.maxKappaChange,
-                                 .damping        = 1,
-                                 .maxNorm        = search->fnorm / 2};
-
-  PetscFunctionBegin;
-  PetscCall(StepTake(search, &whole, stepper->newton, &stepper->outcome));
-  *moved = (PetscBool)(stepper->outcome.length > 0);
-  if (*moved) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SNESLineSearchSetReason(search, SNES_LINESEARCH_SUCCEEDED));
-  PetscCall(VecCopy(snes->vec_sol, search->vec_sol_new));
-  PetscCall(ProxySolve(&stepper->proxy, snes, stepper->model, snes->vec_func, search->vec_sol_new));
-  PetscCall(StepMove(search, &whole, search->fnorm, moved));
-  PetscCall(HierarchyMonitor(&stepper->hierarchy, 0, snes->vec_func,
-                             *moved ? "corrected by the model" : "the model's correction did not help, and is left out"));
-  stepper->outcome = (StepOutcome){.length = 1, .change = 2};
-  stepper->numStalls += !*moved;
-  PetscCall(*moved ? StepReport(search, &stepper->outcome) : VecCopy(stepper->newton, search->vec_update));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
+/* A model from an earlier solve that does not help is out of date, and the solve goes on as if there had been none. */
 PetscErrorCode StepperTake(Stepper *stepper)
 {
-  PetscBool moved = PETSC_FALSE;
+  const Model model = stepper->model;
+  PetscBool   moved = PETSC_FALSE;
 
   PetscFunctionBegin;
-  if (stepper->model->isComplete && stepper->rule.grid && stepper->numStalls < MAX_STALLS) PetscCall(TryCompleteModel(stepper, &moved));
+  if (model->isComplete && stepper->rule.grid && stepper->numStalls < MAX_STALLS) PetscCall(StepperTryModel(stepper, &moved));
+  if (model->isComplete && !model->isInvestigated && !moved) {
+    PetscCall(ModelReset(model));
+    PetscCall(StepperPrepare(stepper));
+    stepper->hasDryCells     = PETSC_FALSE;
+    stepper->rule.rowScale   = NULL;
+    stepper->rule.acceptance = ACCEPT_DECREASE;
+  }
   if (!moved) PetscCall(StepTake(stepper->snes->linesearch, &stepper->rule, stepper->newton, &stepper->outcome));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -281,108 +285,41 @@ PetscBool StepperFindsHard(const Stepper *stepper)
   return (PetscBool)(stepper->model->namesLaw || (PetscReal)stepper->numSlowSteps + ahead >= studyCost);
 }
 
+PetscErrorCode StepperIsWild(const Stepper *stepper, PetscBool *isWild)
+{
+  const PetscReal limit = wildGrowth * SpanStartSize(&stepper->model->span);
+  PetscReal       size  = 0;
+
+  PetscFunctionBegin;
+  if (limit > 0 && stepper->model->span.highest > limit && !stepper->model->isInvestigated)
+    PetscCall(VecNorm(stepper->snes->vec_sol, NORM_INFINITY, &size));
+  *isWild = (PetscBool)(size > limit);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The last step's reduction is about half the change of the Jacobian along it. */
+PetscBool StepperCanFinish(const Stepper *stepper)
+{
+  const SNES snes = stepper->snes;
+
+  if (StepperIsDescribed(stepper) || snes->lagjacobian != 1 || snes->ksp_ewconv || snes->ops->update || StepIsOutOfEvaluations(snes) ||
+      snes->jacobian != snes->jacobian_pre)
+    return PETSC_FALSE;
+  const PetscReal norm = snes->linesearch->fnorm;
+
+  return (PetscBool)(stepper->rate > 0 && stepper->rate < 0.1 && stepper->outcome.length == 1 && norm > snes->ttol &&
+                     2 * stepper->rate * norm < snes->ttol);
+}
+
 void StepperWatch(Stepper *stepper, PetscReal rate)
 {
   const StepOutcome outcome = stepper->outcome;
 
   if (stepper->model->span.numSteps == 1) stepper->model->span.firstLength = outcome.length;
+  stepper->rate = rate;
   stepper->numSlowSteps += !stepper->rule.grid && rate > slowRate;
   stepper->numStalls += stepper->rule.grid && stepper->rule.relaxes && StepRematches(&stepper->rule) && rate > 0.9;
   if (outcome.isPlain && outcome.length > 0) stepper->rule.plainLength = PetscMin(outcome.length, 1);
   stepper->rule.stretch = outcome.stretch;
   if (stepper->rule.secants) stepper->doubt = PetscMax(stepper->doubt + (outcome.isPlain ? 1 : -1), -MAX_DOUBT);
-}
-
-/* Coarse levels cannot move the cells that a program fixes, and would take their present values for boundary data. */
-static PetscErrorCode SettleFixedCells(Stepper *stepper, PetscBool *moved)
-{
-  const SNES     snes  = stepper->snes;
-  const StepRule plain = {0};
-
-  PetscFunctionBegin;
-  PetscCall(VecCopy(snes->vec_sol, snes->linesearch->vec_sol_new));
-  PetscCall(ModelSettleFixedCells(stepper->model, snes->linesearch->vec_sol_new, snes->vec_func, moved));
-  if (*moved) PetscCall(StepMove(snes->linesearch, &plain, PETSC_MAX_REAL, moved));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Into the line search's new solution. If that is drier than the laws were sampled, they are sampled once more. */
-static PetscErrorCode SolveModel(Stepper *stepper)
-{
-  const SNES snes  = stepper->snes;
-  const Vec  start = snes->linesearch->vec_sol_new;
-  PetscBool  isNew = PETSC_FALSE;
-
-  PetscFunctionBegin;
-  PetscCall(VecCopy(snes->vec_sol, start));
-  PetscCall(ProxySolve(&stepper->proxy, snes, stepper->model, NULL, start));
-  PetscCall(ModelCover(stepper->model, snes, start, &isNew));
-  if (!isNew) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(StepperPrepare(stepper));
-  if (stepper->model->isComplete) PetscCall(ProxySolve(&stepper->proxy, snes, stepper->model, NULL, start));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscBool WantsStart(const Stepper *stepper)
-{
-  const SNESSpecFASCycle cycle = stepper->settings->cycle;
-
-  if (!stepper->isCold || stepper->hierarchy.tiers[0].grid->d->isTimeStep) return PETSC_FALSE;
-  if (cycle == SNES_SPECFAS_CYCLE_DEFAULT) return (PetscBool)(stepper->hierarchy.tiers[0].grid->d->gravity || stepper->hasDryCells);
-  return (PetscBool)(cycle == SNES_SPECFAS_CYCLE_CASCADIC || cycle == SNES_SPECFAS_CYCLE_FULL);
-}
-
-PetscErrorCode StepperStart(Stepper *stepper, PetscBool *moved)
-{
-  const SNES      snes        = stepper->snes;
-  Hierarchy      *hierarchy   = &stepper->hierarchy;
-  PetscBool       settled     = PETSC_FALSE;
-  const PetscBool isRecovered = (PetscBool)(stepper->model->route == ROUTE_RECOVERED);
-
-  PetscFunctionBegin;
-  *moved = PETSC_FALSE;
-  if (!WantsStart(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SettleFixedCells(stepper, &settled));
-  PetscCall(StepperPrepare(stepper));
-  if (stepper->model->isComplete) {
-    PetscCall(SolveModel(stepper));
-  } else {
-    PetscCall(SetLoad(stepper));
-    PetscCall(HierarchyComplete(hierarchy));
-    PetscCall(HierarchyStart(hierarchy, &stepper->rule, snes->vec_sol, snes->linesearch->vec_sol_new));
-  }
-  PetscCall(StepMove(snes->linesearch, &stepper->rule, isRecovered ? absurdGrowth * snes->linesearch->fnorm : PETSC_MAX_REAL, moved));
-  stepper->isRefuted = (PetscBool)(isRecovered && !*moved);
-  PetscCall(HierarchyMonitor(hierarchy, 0, snes->vec_func, hierarchy->count > 1 ? "interpolated" : "relaxed"));
-  if (settled) *moved = PETSC_TRUE;
-  stepper->isCold = PETSC_FALSE;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode StepperCorrect(Stepper *stepper)
-{
-  const SNES             snes  = stepper->snes;
-  const SNESSpecFASCycle cycle = stepper->settings->cycle;
-  const Vec              trial = snes->linesearch->vec_sol_new;
-  StepRule               rule;
-  PetscBool              moved = PETSC_FALSE;
-  PetscReal              norm;
-
-  PetscFunctionBegin;
-  if (!stepper->hierarchy.count || cycle == SNES_SPECFAS_CYCLE_DEFAULT || cycle == SNES_SPECFAS_CYCLE_CASCADIC)
-    PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(HierarchyComplete(&stepper->hierarchy));
-  if (stepper->hierarchy.count == 1) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SetLoad(stepper));
-  rule           = stepper->rule;
-  rule.grid      = stepper->hierarchy.tiers[0].grid;
-  rule.relaxes   = PETSC_TRUE;
-  rule.isInexact = (PetscBool)!StepperIsDescribed(stepper);
-  PetscCall(VecNorm(snes->vec_func, NORM_2, &norm));
-  PetscCall(rule.rowScale ? VecPointwiseMult(trial, rule.rowScale, snes->vec_func) : VecCopy(snes->vec_func, trial));
-  PetscCall(HierarchyCorrect(&stepper->hierarchy, &rule, snes->vec_sol, trial, trial));
-  PetscCall(VecAXPY(trial, 1, snes->vec_sol));
-  PetscCall(StepMove(snes->linesearch, &rule, norm, &moved));
-  PetscCall(HierarchyMonitor(&stepper->hierarchy, 0, snes->vec_func, moved ? "corrected" : "the correction did not help, and is left out"));
-  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -26,6 +26,7 @@ typedef struct {
   /* Of the current solve. */
   StepRule    rule;
   StepOutcome outcome;
+  PetscReal   rate;         /* by which the last step cut the residual; 0 if there is none */
   PetscInt    numSlowSteps; /* without a law */
   PetscInt    numStalls;    /* steps on a model that did not lower the residual by a tenth */
   PetscBool   hasLoad;      /* the finest grid has its load */
@@ -40,16 +41,22 @@ PetscErrorCode StepperReset(Stepper *stepper);
 
 /* At the start of a solve. */
 PetscErrorCode StepperBegin(Stepper *stepper);
-/* Replaces a cold state by the result of nested iteration. */
-PetscErrorCode StepperStart(Stepper *stepper, PetscBool *moved);
+/* Replaces a cold state by the result of nested iteration, or by a complete model's solution. Adds the Jacobians that it took. */
+PetscErrorCode StepperStart(Stepper *stepper, PetscInt *linearizations, PetscBool *moved);
 /* Learns from J(x), which the SNES's matrices hold. */
 PetscErrorCode StepperObserve(Stepper *stepper, Vec x);
-/* Learns from Newton's step at the SNES's state, before it is taken. */
-PetscErrorCode StepperNoteStep(Stepper *stepper, Vec newton);
+/* Learns from Newton's step at the SNES's state, before it is taken. A void step is negligible, and yet solves nothing. */
+PetscErrorCode StepperNoteStep(Stepper *stepper, Vec newton, PetscBool *isVoid);
 /* Brings the rule up to date, before each step. */
 PetscErrorCode StepperPrepare(Stepper *stepper);
 /* The step that the line search has as its update, under the rule. */
 PetscErrorCode StepperTake(Stepper *stepper);
+/* With a complete model: takes Newton's whole step if that halves the residual, and otherwise the model's correction if that lowers it. */
+PetscErrorCode StepperTryModel(Stepper *stepper, PetscBool *moved);
+/* With a complete model: corrects the state until its cells balance, or that stops helping. */
+PetscErrorCode StepperPolish(Stepper *stepper);
+/* Gives the finest grid its load. */
+PetscErrorCode StepperSetLoad(Stepper *stepper);
 /* A coarse correction, if the cycle has them. It is kept only if it lowers the residual. */
 PetscErrorCode StepperCorrect(Stepper *stepper);
 
@@ -66,6 +73,11 @@ void StepperWatch(Stepper *stepper, PetscReal rate);
 /* Whether the slow steps so far, and those to be expected, cost more than a study of the program; or the user has named a law. */
 PetscBool StepperFindsHard(const Stepper *stepper);
 
+/* Whether a step has taken the state decades beyond its start. That is hard too, whatever the residual there. */
+PetscErrorCode StepperIsWild(const Stepper *stepper, PetscBool *isWild);
+/* Whether one more step with the last Jacobian should meet the tolerance, in a program that pays for its Jacobians. */
+PetscBool StepperCanFinish(const Stepper *stepper);
+
 /* Whether there is a law that varies, so that steps are Kirchhoff's. */
 static inline PetscBool StepperHasLaw(const Stepper *stepper)
 {
@@ -76,11 +88,16 @@ static inline PetscBool StepperHasLaw(const Stepper *stepper)
 static inline PetscBool StepperTrustsLaw(const Stepper *stepper)
 {
   return (PetscBool)(StepperHasLaw(stepper) && !stepper->isRefuted &&
-
                      !(stepper->model->route == ROUTE_RECOVERED && stepper->hierarchy.tiers[0].grid->d->hasCellTerm));
 }
 
 static inline PetscBool StepperIsDescribed(const Stepper *stepper)
 {
   return (PetscBool)(stepper->model->problem && stepper->model->route == ROUTE_DESCRIBED);
+}
+
+/* Whether a state's budget can be relied on. A model from an earlier solve may be out of date. */
+static inline PetscBool StepperCanJudge(const Stepper *stepper)
+{
+  return (PetscBool)(StepperIsDescribed(stepper) || (stepper->model->isComplete && stepper->model->isInvestigated));
 }

@@ -22,8 +22,7 @@ static void Choose(Fallback *fallback, StepKind kind, PetscReal norm)
 
 void FallbackBegin(Fallback *fallback, const Settings *settings, StepKind first, PetscReal norm)
 {
-  *fallback = (Fallback){
-      .settings = settings, .first = settings->omitsBacktracking ? STEPS_FULL : first, .lowest = PETSC_MAX_REAL, .mark = PETSC_MAX_REAL};
+  *fallback = (Fallback){.settings = settings, .first = first, .lowest = PETSC_MAX_REAL, .mark = PETSC_MAX_REAL};
   Choose(fallback, fallback->first, norm);
 }
 

@@ -93,6 +93,9 @@ static PetscErrorCode LinearizeProgram(Solver solver, Vec x)
   PetscErrorCode   error;
 
   PetscFunctionBegin;
+  solver->tuned->keptJacobian = (PetscBool)(!solver->tuned->keptJacobian && !solver->tuned->isApproximation && !solver->tuned->fine.snes &&
+                                            StepperCanFinish(&solver->tuned->stepper));
+  if (solver->tuned->keptJacobian) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscObjectStateGet((PetscObject)snes->jacobian_pre, &before));
   if (lag > 1 && solver->tuned->hasRestarted) snes->lagjacobian = 1;
   error = SNESComputeJacobian(snes, x, snes->jacobian, snes->jacobian_pre);

@@ -22,6 +22,7 @@ static PetscErrorCode Finish(Solver solver, PetscInt iteration)
 
   PetscFunctionBegin;
   if (iteration) PetscCall(VecNorm(snes->vec_sol_update, NORM_2, &stepNorm));
+  if (iteration) PetscCall(StepMeasure(&tuned->stepper.outcome, tuned->stepper.newton, &stepNorm));
   PetscCall(SolverBeginIteration(solver, iteration, stepNorm, tuned->norm));
   tuned->signal = 1;
   if (HasDefaultTest(snes)) {
@@ -33,7 +34,7 @@ static PetscErrorCode Finish(Solver solver, PetscInt iteration)
           tuned->stepper.outcome.change > 1.1)
         snes->reason = SNES_CONVERGED_ITERATING;
     }
-    if (StepperIsDescribed(&tuned->stepper) || solver->model->isComplete) PetscCall(TunedJudge(solver));
+    if (StepperCanJudge(&solver->tuned->stepper)) PetscCall(TunedJudge(solver));
   }
   PetscCall(SolverEndIteration(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -78,14 +79,21 @@ static PetscErrorCode ApplyOwnLineSearch(SNES snes, Stepper *stepper)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The Jacobian may just have shown that there is an energy. */
+static StepKind FirstKind(Solver solver)
+{
+  const Stepper *stepper = &solver->tuned->stepper;
+
+  return StepperTrustsLaw(stepper) || stepper->isGradient || solver->settings.omitsBacktracking ? STEPS_FULL : STEPS_BACKTRACKING;
+}
+
+/* The Jacobian may just have shown that there is an energy, or the last step that a model is out of date. */
 static PetscErrorCode Prepare(Solver solver)
 {
   Stepper  *stepper  = &solver->tuned->stepper;
   Fallback *fallback = &solver->tuned->fallback;
 
   PetscFunctionBegin;
-  if (stepper->isGradient && fallback->first != STEPS_FULL) FallbackBegin(fallback, &solver->settings, STEPS_FULL, solver->tuned->norm);
+  if (fallback->first != FirstKind(solver)) FallbackBegin(fallback, &solver->settings, FirstKind(solver), solver->tuned->norm);
   stepper->rule.acceptance = fallback->kind == STEPS_BACKTRACKING ? ACCEPT_DECREASE : ACCEPT_FINITE;
   if (fallback->kind == STEPS_FULL && stepper->isGradient) stepper->rule.acceptance = ACCEPT_ENERGY;
   PetscCall(StepperPrepare(stepper));
@@ -99,7 +107,7 @@ static PetscErrorCode TryStep(Solver solver, SNESConvergedReason *failure)
   const Tuned    tuned    = solver->tuned;
   Stepper       *stepper  = &tuned->stepper;
   KrylovLimits   limits   = {0};
-  PetscBool      isUsable = PETSC_FALSE;
+  PetscBool      isUsable = PETSC_FALSE, isVoid = PETSC_FALSE;
   PetscErrorCode error;
 
   PetscFunctionBegin;
@@ -110,9 +118,11 @@ static PetscErrorCode TryStep(Solver solver, SNESConvergedReason *failure)
   PetscCall(error);
   *failure = isUsable ? SNES_DIVERGED_LINE_SEARCH : SNES_DIVERGED_LINEAR_SOLVE;
   if (!tuned->fine.snes) {
-    if (!snes->reason) PetscCall(StepperNoteStep(stepper, snes->vec_sol_update));
+    if (!snes->reason) PetscCall(StepperNoteStep(stepper, snes->vec_sol_update, &isVoid));
+    if (isVoid) *failure = SNES_DIVERGED_LINEAR_SOLVE;
     /* As in PETSc's Newton method, the user may accept so many failed linear solves. */
-    if (snes->reason || (!isUsable && ++snes->numLinearSolveFailures >= snes->maxLinearSolveFailures)) PetscFunctionReturn(PETSC_SUCCESS);
+    if (snes->reason || isVoid || (!isUsable && ++snes->numLinearSolveFailures >= snes->maxLinearSolveFailures))
+      PetscFunctionReturn(PETSC_SUCCESS);
     PetscCall(Prepare(solver));
     PetscCall(StepPrepare(snes->linesearch, snes->vec_sol, snes->vec_func, snes->vec_sol_update));
     PetscCall(tuned->keepsLineSearch ? ApplyOwnLineSearch(snes, stepper) : StepperTake(stepper));
@@ -144,10 +154,9 @@ static PetscErrorCode Start(Solver solver)
   PetscBool   moved = PETSC_FALSE;
 
   PetscFunctionBegin;
-  if (!tuned->keepsLineSearch) PetscCall(StepperStart(&tuned->stepper, &moved));
+  if (!tuned->keepsLineSearch) PetscCall(StepperStart(&tuned->stepper, &solver->numLinearizations, &moved));
   PetscCall(VecNorm(solver->snes->vec_func, NORM_2, &tuned->norm));
-  FallbackBegin(&tuned->fallback, &solver->settings,
-                StepperTrustsLaw(&tuned->stepper) || tuned->stepper.isGradient ? STEPS_FULL : STEPS_BACKTRACKING, tuned->norm);
+  FallbackBegin(&tuned->fallback, &solver->settings, FirstKind(solver), tuned->norm);
   tuned->rate = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -184,7 +193,7 @@ static PetscErrorCode AcceptIfNegligible(Solver solver)
   if (solver->tuned->isApproximation) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(StepIsNegligible(snes, snes->vec_sol, solver->tuned->stepper.newton, &isNegligible));
   if (isNegligible) snes->reason = SNES_CONVERGED_SNORM_RELATIVE;
-  if (snes->reason && (StepperIsDescribed(&solver->tuned->stepper) || solver->model->isComplete)) PetscCall(TunedJudge(solver));
+  if (snes->reason && StepperCanJudge(&solver->tuned->stepper)) PetscCall(TunedJudge(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -214,7 +223,7 @@ static PetscErrorCode Iterate(Solver solver, PetscInt iteration)
 {
   const SNES  snes     = solver->snes;
   const Tuned tuned    = solver->tuned;
-  PetscBool   improved = PETSC_FALSE;
+  PetscBool   improved = PETSC_FALSE, isWild = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscTryTypeMethod(snes, update, snes->iter);
@@ -228,6 +237,8 @@ static PetscErrorCode Iterate(Solver solver, PetscInt iteration)
   if (snes->reason) PetscFunctionReturn(PETSC_SUCCESS);
   const PetscReal before = tuned->norm;
 
+  PetscCall(StepperIsWild(&tuned->stepper, &isWild));
+  if (isWild) PetscCall(Investigate(solver, &improved));
   PetscCall(VecWAXPY(snes->vec_sol_update, -1, snes->vec_sol, snes->work[0]));
   PetscCall(VecNorm(snes->vec_func, NORM_2, &tuned->norm));
   tuned->rate = before > 0 ? tuned->norm / before : 1;

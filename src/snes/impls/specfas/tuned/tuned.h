@@ -21,6 +21,7 @@ struct _n_Tuned {
   PetscReal goal;            /* the norm at which the solve is expected to end */
   PetscBool isApproximation; /* the last step was not Newton's */
   PetscBool hasRestarted;    /* since the program last gave a Jacobian */
+  PetscBool keptJacobian;    /* the last step took that of the one before */
   PetscBool isShifted;       /* the matrix holds the shift of pseudo-time */
 };
 

@@ -1,9 +1,6 @@
 /* What convergence means for a described problem, or a program with a complete model. A small norm depends on the units and the start, and is blind to dry cells. */
 #include "tuned/tuned.h"
 
-/* The cells' imbalances bound the error of any flow. Their sum may be this share of the whole flow: this many times the relative tolerance, within these limits. */
-static const PetscReal slack = 100, leastShare = 1e-6, greatestShare = 0.1;
-
 static PetscBool IsAtRounding(const Budget *budget)
 {
   return (PetscBool)(budget->excess == 0 && budget->net == 0);
@@ -36,7 +33,7 @@ PetscErrorCode TunedJudge(Solver solver)
 {
   const SNES      snes  = solver->snes;
   const Tuned     tuned = solver->tuned;
-  const PetscReal share = PetscClipInterval(slack * snes->rtol, leastShare, greatestShare), cellShare = PetscSqrtReal(share);
+  const PetscReal share = BudgetTolerance(snes->rtol), cellShare = PetscSqrtReal(share);
   const PetscReal change    = tuned->stepper.outcome.change;
   PetscReal       bounds[2] = {-PETSC_MAX_REAL, PETSC_MAX_REAL};
   Budget          budget    = {0};

@@ -4,6 +4,8 @@
 static const PetscReal tailPower = 5;
 /* Where log kappa has fallen by this much, twice the error is allowed. */
 static const PetscReal dryFall = 5;
+/* Of the suction. What changes within less is a jump, as where a program shuts a face. */
+static const PetscReal finestShare = 0.05;
 /* Many soils meet saturation in a cusp, inside which Newton's method needs the law far more exactly than elsewhere. */
 static const PetscReal cuspWeight = 10;
 
@@ -52,7 +54,7 @@ static inline PetscReal Slope(const Curve *curve, PetscInt k)
 }
 
 /* A monotone law departs from a chord by no more than its rise, and a smooth one as its slope bends at the chord's ends. */
-static PetscReal ChordError(const Curve *curve, PetscInt k)
+static PetscReal ChordError(const Curve *curve, PetscInt k, PetscReal saturation)
 {
   const Node     *left = curve->nodes + k - 1, *right = left + 1;
   const PetscReal slope = Slope(curve, k), before = k > 1 ? Slope(curve, k - 1) : slope,
@@ -60,7 +62,8 @@ static PetscReal ChordError(const Curve *curve, PetscInt k)
   const PetscReal rise  = PetscAbsReal(right->value - left->value),
                   bend  = (right->head - left->head) * PetscMax(PetscAbsReal(slope - before), PetscAbsReal(slope - after)) / 8;
 
-  if (PetscAbsReal(after) < PetscAbsReal(slope) / 4) return cuspWeight * rise;
+  if (right->head >= saturation && PetscAbsReal(after) < PetscAbsReal(slope) / 4) return cuspWeight * rise;
+  if (right->head - left->head < finestShare * (saturation - right->head)) return 0;
   return PetscMin(bend, rise) / (1 + PetscAbsReal(right->value) / dryFall);
 }
 
@@ -80,7 +83,8 @@ static inline PetscReal LeftEnd(const Curve *curve, PetscInt k)
 /* Each sample goes to the interval that would still have the largest error. That at a kink falls no faster than its length. */
 PetscErrorCode CurveWant(const Curve *curve, PetscReal lowest, PetscReal tolerance, PetscInt most, PetscReal heads[], PetscInt *count)
 {
-  PetscReal *error, *pieces;
+  const PetscReal saturation = CurveHead(curve, -CURVE_SATURATED);
+  PetscReal      *error, *pieces;
 
   PetscFunctionBegin;
   *count = 0;
@@ -90,7 +94,7 @@ PetscErrorCode CurveWant(const Curve *curve, PetscReal lowest, PetscReal toleran
     const PetscReal head = curve->nodes[k].head;
 
     pieces[k] = 1;
-    error[k]  = k ? ChordError(curve, k) : GapError(curve, tolerance);
+    error[k]  = k ? ChordError(curve, k, saturation) : GapError(curve, tolerance);
     if (error[k] <= tolerance || head - LeftEnd(curve, k) < 4 * MAX_WANTS * PETSC_MACHINE_EPSILON * PetscAbsReal(head)) error[k] = 0;
   }
   for (PetscInt spent = *count; spent < most; spent++) {

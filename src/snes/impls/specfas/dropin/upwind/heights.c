@@ -2,29 +2,35 @@
    with all cells a little higher, gives kappa' / kappa and so the drop of potential. What the unknowns leave of that is gravity's. */
 #include "dropin/upwind/upwind.h"
 
-static const PetscReal leastAsymmetry = 1e-5; /* above the error of a differenced Jacobian */
+static const PetscReal leastAsymmetry = 1e-4; /* above the error of a differenced Jacobian */
 /* Each cell is set at its wettest sample of log kappa below this, which is steep and yet not hidden by a source. */
 static const PetscReal steepValue = -1;
 
-/* Sets the probe's state, and finds a shift over which every law is nearly exponential. */
+/* Sets the probe's state, and finds a shift over which every law is nearly exponential. Materials are set a little apart, since a
+   differenced Jacobian takes a face without a drop for upwinded from both sides. */
 static PetscErrorCode SetSteepState(const Findings *findings, Materials materials, PetscReal *shift)
 {
-  PetscReal *heads, rate = 1 / findings->survey.width;
+  PetscReal rate = 1 / findings->survey.width;
+  Node     *nodes;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(materials->count, &heads));
+  PetscCall(PetscMalloc1(materials->count, &nodes));
   for (PetscInt i = 0; i < materials->count; i++) {
     PetscReal slope = 0;
 
-    heads[i] = CurveNodeBelow(&materials->list[i].curve, steepValue)->head;
-    (void)CurveValue(&materials->list[i].curve, heads[i], &slope);
+    nodes[i] = *CurveNodeBelow(&materials->list[i].curve, steepValue);
+    (void)CurveValue(&materials->list[i].curve, nodes[i].head, &slope);
     rate = PetscMax(rate, slope);
   }
-  heads[0] = findings->survey.lowest;
-  for (PetscInt c = 0; c < findings->probe->numCells; c++) findings->probe->state[c] = heads[materials->materialOf[c]];
-  PetscCall(PetscFree(heads));
+  nodes[0].head = findings->survey.lowest;
   PetscCall(ProbeReduce(findings->probe, MPI_MAX, 1, &rate));
   *shift = 1e-3 / rate;
+  for (PetscInt c = 0; c < findings->probe->numCells; c++) {
+    const Node node = nodes[materials->materialOf[c]];
+
+    findings->probe->state[c] = node.head + 0.1 * PetscAbsReal(fmod(node.value, 1)) / rate;
+  }
+  PetscCall(PetscFree(nodes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -45,8 +51,7 @@ static Face ReadFace(const Couplings *couplings, PetscInt cell, PetscInt entry)
 static PetscErrorCode FindRises(const Probe *probe, const Couplings pair[2], const PetscReal u[], PetscReal shift, PetscReal rises[],
                                 PetscBool *found)
 {
-  enum { FACES, BY_DROP, BY_GRAVITY, NUM_SUMS };
-  PetscReal sums[NUM_SUMS] = {0};
+  PetscReal counts[2] = {0, 0}; /* of the faces with a drop, and of those in which gravity has a part */
 
   PetscFunctionBegin;
   for (PetscInt c = 0; c < probe->numCells; c++) {
@@ -60,13 +65,13 @@ static PetscErrorCode FindRises(const Probe *probe, const Couplings pair[2], con
       rises[e] = NAN;
       if (!(growth > 1e-6)) continue;
       rises[e] = u[c] - u[pair[0].neighbor[e]] - excess * shift / growth;
-      sums[FACES]++;
-      sums[BY_DROP] += PetscMin(PetscAbsReal(excess), 1);
-      sums[BY_GRAVITY] += PetscMin(PetscAbsReal(rises[e]) * growth / shift, 1);
+      if (PetscAbsReal(excess) < leastAsymmetry) continue;
+      counts[0]++;
+      counts[1] += PetscAbsReal(rises[e]) * growth > 0.1 * PetscAbsReal(excess) * shift;
     }
   }
-  PetscCall(ProbeReduce(probe, MPI_SUM, NUM_SUMS, sums));
-  *found = (PetscBool)(PetscMin(sums[BY_DROP], sums[BY_GRAVITY]) > leastAsymmetry * sums[FACES] && sums[BY_GRAVITY] > 0.1 * sums[BY_DROP]);
+  PetscCall(ProbeReduce(probe, MPI_SUM, 2, counts));
+  *found = (PetscBool)(counts[1] > counts[0] / 2);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

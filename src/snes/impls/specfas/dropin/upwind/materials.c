@@ -4,8 +4,10 @@
 
 /* Cells agree if their samples of log kappa are this close, apart from rounding. */
 static const PetscReal agreement = 1e-6;
-/* A cell that is alone in its material gets one sample in a sweep. */
-enum { MAX_SWEEPS = 24 };
+/* A cell that is alone in its material gets one sample in a sweep. Large materials are done in a few, and no more are spent on a remnant
+   of this share of the cells. */
+enum { MAX_SWEEPS = 24, FEW_SWEEPS = 6 };
+static const PetscReal remnant = 1e-3;
 
 /* Every cell that has a neighbor on this rank has one in the other half. */
 static PetscErrorCode Halve(const Couplings *couplings, PetscInt half[])
@@ -31,13 +33,12 @@ static PetscErrorCode Halve(const Couplings *couplings, PetscInt half[])
 }
 
 /* Measures the log of the response, and its error, in the cells whose head is not NaN. */
-static PetscErrorCode Measure(const Sampler *sampler, const PetscReal heads[], PetscReal values[], PetscReal noise[], PetscBool *any)
+static PetscErrorCode Measure(const Sampler *sampler, const PetscReal heads[], PetscReal values[], PetscReal noise[])
 {
   Probe     *probe = sampler->probe;
   PetscReal *response;
 
   PetscFunctionBegin;
-  *any = PETSC_FALSE;
   PetscCall(PetscMalloc1(probe->numCells, &response));
   for (PetscInt half = 0; half < 2; half++) {
     PetscBool isWanted = PETSC_FALSE;
@@ -51,7 +52,6 @@ static PetscErrorCode Measure(const Sampler *sampler, const PetscReal heads[], P
     }
     PetscCall(AnyRank(probe->comm, &isWanted));
     if (!isWanted) continue;
-    *any = PETSC_TRUE;
     PetscCall(ProbeResponse(probe, NULL, response));
     for (PetscInt c = 0; c < probe->numCells; c++) {
       if (sampler->half[c] != half || !IsFinite(heads[c])) continue;
@@ -75,7 +75,7 @@ PetscErrorCode SamplerCreate(Probe *probe, const Couplings *couplings, PetscReal
   PetscCall(Halve(couplings, sampler->half));
   PetscCall(PetscMalloc1(n, &heads));
   for (PetscInt c = 0; c < n; c++) heads[c] = top;
-  PetscCall(Measure(sampler, heads, sampler->reference, sampler->noise, &(PetscBool){PETSC_FALSE}));
+  PetscCall(Measure(sampler, heads, sampler->reference, sampler->noise));
   PetscCall(PetscFree(heads));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -178,12 +178,13 @@ static PetscErrorCode Split(Materials materials, PetscInt i, PetscInt size, cons
 }
 
 static PetscErrorCode RunSweep(Materials materials, const Sampler *sampler, PetscReal lowest, PetscReal tolerance, Sweep *sweep,
-                               PetscBool *any)
+                               PetscInt *numActive)
 {
   const PetscInt n = sampler->probe->numCells, count = materials->count;
   PetscInt      *group;
 
   PetscFunctionBegin;
+  *numActive = 0;
   PetscCall(PetscMalloc1(n, &group));
   for (PetscInt c = 0; c < n; c++) {
     group[c]        = materials->materialOf[c] ? 2 * materials->materialOf[c] + sampler->half[c] : -1;
@@ -192,7 +193,7 @@ static PetscErrorCode RunSweep(Materials materials, const Sampler *sampler, Pets
   PetscCall(ListGroups(n, group, 2 * count, &sweep->start, &sweep->members));
   PetscCall(PetscFree(group));
   for (PetscInt i = 0; i < count; i++) PetscCall(Propose(materials->list + i, i, lowest, tolerance, sweep));
-  PetscCall(Measure(sampler, sweep->heads, sweep->values, sweep->noise, any));
+  PetscCall(Measure(sampler, sweep->heads, sweep->values, sweep->noise));
   for (PetscInt c = 0; c < n; c++) {
     if (!IsFinite(sweep->heads[c])) continue;
     sweep->values[c] -= sampler->reference[c];
@@ -202,22 +203,28 @@ static PetscErrorCode RunSweep(Materials materials, const Sampler *sampler, Pets
     const PetscInt *members = sweep->members + sweep->start[2 * i], size = sweep->start[2 * i + 2] - sweep->start[2 * i];
 
     if (!size || !IsFinite(sweep->heads[members[0]])) continue;
+    *numActive += size;
     PetscCall(materials->list[i].isIdentified ? AddSamples(materials->list + i, size, members, sweep)
                                               : Split(materials, i, size, members, sweep));
   }
   PetscCall(PetscFree2(sweep->start, sweep->members));
+  PetscCall(SumOverRanks(sampler->probe->comm, numActive));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode MaterialsRefine(Materials materials, const Sampler *sampler, PetscReal lowest, PetscReal tolerance)
 {
-  const PetscInt n   = sampler->probe->numCells;
-  PetscBool      any = PETSC_TRUE;
+  const PetscInt n = sampler->probe->numCells;
+  PetscInt       total, numActive = 0;
   Sweep          sweep;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc3(n, &sweep.heads, n, &sweep.values, n, &sweep.noise));
-  for (PetscInt s = 0; s < MAX_SWEEPS && any; s++) PetscCall(RunSweep(materials, sampler, lowest, tolerance, &sweep, &any));
+  PetscCall(VecGetSize(sampler->probe->x, &total));
+  for (PetscInt s = 1; s <= MAX_SWEEPS; s++) {
+    PetscCall(RunSweep(materials, sampler, lowest, tolerance, &sweep, &numActive));
+    if ((PetscReal)numActive <= (s < FEW_SWEEPS ? 0 : remnant * (PetscReal)total)) break;
+  }
   PetscCall(PetscFree3(sweep.heads, sweep.values, sweep.noise));
   PetscCall(PetscInfo(sampler->probe->snes, "%" PetscInt_FMT " materials are known to %g after %" PetscInt_FMT " residuals\n",
                       materials->count - 1, (double)tolerance, sampler->probe->numResiduals));

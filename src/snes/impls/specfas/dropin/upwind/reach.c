@@ -1,10 +1,11 @@
 /* How far to probe an upwinded program, and whether it is one. */
 #include "dropin/upwind/upwind.h"
+#include "base/exchange.h"
 
 static const PetscReal leastChange = 1e-4; /* of log conductance: above rounding, and the compressibility of water */
 /* So many widths above a dry level a soil is saturated, and so many below it it is as good as shut. */
 static const PetscReal widthsUp = 50, widthsDown = 20;
-enum { MAX_TRIES = 6 };
+enum { MAX_TRIES = 6, NUM_BISECTIONS = 5 };
 
 /* The typical change of log conductance among the cells in which it changes; 0 if hardly any does. */
 static PetscErrorCode CompareResponses(const Probe *probe, const PetscReal before[], const PetscReal after[], PetscReal *change)
@@ -26,18 +27,38 @@ static PetscErrorCode CompareResponses(const Probe *probe, const PetscReal befor
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Programs shut the faces of very dry cells, so the level rises until they conduct. */
-static PetscErrorCode FindConduction(Probe *probe, PetscReal highest, PetscReal scale, PetscReal *level, PetscReal response[])
+static PetscErrorCode Conducts(Probe *probe, PetscReal level, PetscReal response[], PetscBool *conducts)
 {
-  PetscReal count = 0;
+  PetscFunctionBegin;
+  ProbeSetLevel(probe, level);
+  PetscCall(ProbeResponse(probe, NULL, response));
+  *conducts = PETSC_FALSE;
+  for (PetscInt c = 0; c < probe->numCells && !*conducts; c++) *conducts = IsPositive(response[c]);
+  PetscCall(AnyRank(probe->comm, conducts));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Programs shut the faces of very dry cells. The level then rises until they conduct, and comes back toward where they begin to. */
+static PetscErrorCode FindConduction(Probe *probe, PetscReal highest, PetscReal scale, PetscReal *level, PetscReal response[],
+                                     PetscReal work[])
+{
+  PetscReal shut     = *level;
+  PetscBool conducts = PETSC_FALSE;
 
   PetscFunctionBegin;
-  for (PetscInt attempt = 0; attempt < MAX_TRIES && count == 0; attempt++) {
-    if (attempt) *level += PetscMin(ldexp(scale, (int)attempt - 4), (highest - *level) / 4);
-    ProbeSetLevel(probe, *level);
-    PetscCall(ProbeResponse(probe, NULL, response));
-    for (PetscInt c = 0; c < probe->numCells; c++) count += IsPositive(response[c]);
-    PetscCall(ProbeReduce(probe, MPI_SUM, 1, &count));
+  PetscCall(Conducts(probe, *level, response, &conducts));
+  for (PetscInt attempt = 0; attempt < MAX_TRIES && !conducts; attempt++) {
+    shut = *level;
+    *level += PetscMin(ldexp(scale, (int)attempt - 1), (highest - *level) / 2);
+    PetscCall(Conducts(probe, *level, response, &conducts));
+  }
+  for (PetscInt attempt = 0; attempt < NUM_BISECTIONS && conducts && shut < *level; attempt++) {
+    const PetscReal middle = (shut + *level) / 2;
+    PetscBool       isOpen = PETSC_FALSE;
+
+    PetscCall(Conducts(probe, middle, work, &isOpen));
+    *(isOpen ? level : &shut) = middle;
+    if (isOpen) PetscCall(PetscArraycpy(response, work, probe->numCells));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -52,7 +73,7 @@ static PetscErrorCode MeasureWidth(Probe *probe, const Span *span, PetscReal hig
   if (!(step > 0)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc2(probe->numCells, &reference, probe->numCells, &response));
   ProbeNudgeHalf(probe, step / 10);
-  PetscCall(FindConduction(probe, highest, scale, &survey->level, reference));
+  PetscCall(FindConduction(probe, highest, scale, &survey->level, reference, response));
   const PetscReal room = (highest - survey->level) / 2;
 
   for (PetscInt attempt = 0; attempt < MAX_TRIES; attempt++) {
@@ -98,9 +119,12 @@ static PetscErrorCode FindUpwinding(Probe *probe, const Survey *survey, PetscBoo
    whole, or if the start is saturated. */
 PetscErrorCode SurveyUpwinding(Probe *probe, const Span *span, Survey *survey)
 {
-  const PetscReal highest = span->firstLength < 1e-3 ? PetscMax(span->highest, 2 * span->startLow - span->lowest) : span->highest;
+  const PetscReal size    = SpanStartSize(span);
+  PetscReal       highest = span->firstLength < 1e-3 ? PetscMax(span->highest, 2 * span->startLow - span->lowest) : span->highest;
 
   PetscFunctionBegin;
+  /* Where nothing conducts, Newton's method has no step. */
+  if (span->lowest == span->startLow && span->highest == span->startHigh) highest += size > 0 ? 2 * size : 1;
   *survey = (Survey){.level = span->startLow};
   if (span->firstLength < 1) PetscCall(MeasureWidth(probe, span, highest, survey));
   if (survey->width == 0) survey->level = span->lowest;

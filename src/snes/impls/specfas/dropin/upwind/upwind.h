@@ -9,9 +9,8 @@
 /* Finds the part of the span in which the laws matter. survey->found says whether they vary there, and the program upwinds them. */
 PetscErrorCode SurveyUpwinding(Probe *probe, const Span *span, Survey *survey);
 
-/* From findings that hold the couplings at the survey's highest level: the laws, the elevation and what the unknown is. *dry is the lowest
-   level at which the laws are known. */
-PetscErrorCode RecoverMaterials(Findings *findings, Materials *materials, PetscReal *dry);
+/* From findings that hold the couplings and leaks at the survey's highest level. The problem's law lasts as long as the materials. */
+PetscErrorCode RecoverUpwindProblem(Findings *findings, Materials *materials, SpecFASProblem *problem);
 
 /* For an unknown that is a pressure head; otherwise *elevation is NULL. */
 PetscErrorCode RecoverHeights(const Findings *findings, Materials materials, PetscReal **elevation);

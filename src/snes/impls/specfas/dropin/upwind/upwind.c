@@ -1,4 +1,3 @@
-/* The order in which the laws and the elevation are found, and the head at which each law saturates. */
 #include "dropin/upwind/upwind.h"
 
 /* Of log kappa: the errors that will do to find gravity, and to stand in for the program. */
@@ -45,7 +44,8 @@ static PetscErrorCode PlaceSaturation(Findings *findings, Materials materials, P
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RecoverMaterials(Findings *findings, Materials *materials, PetscReal *dry)
+/* *dry is the lowest level at which the laws are known. */
+static PetscErrorCode RecoverMaterials(Findings *findings, Materials *materials, PetscReal *dry)
 {
   const Survey *survey = &findings->survey;
   PetscReal     rise   = 0;
@@ -62,7 +62,25 @@ PetscErrorCode RecoverMaterials(Findings *findings, Materials *materials, PetscR
   PetscCall(MaterialsRefine(*materials, &sampler, *dry, fineError));
   PetscCall(SamplerDestroy(&sampler));
   PetscCall(PlaceSaturation(findings, *materials, *dry));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode RecoverUpwindProblem(Findings *findings, Materials *materials, SpecFASProblem *problem)
+{
+  PetscReal dry = 0, *sources;
+  Boundary  boundary;
+
+  PetscFunctionBegin;
+  CouplingsKeepLesser(&findings->couplings);
+  PetscCall(RecoverMaterials(findings, materials, &dry));
+  PetscCall(PetscMalloc1(findings->probe->numCells, &sources));
+  PetscCall(RecoverOutlets(findings, *materials, dry, &boundary, sources));
   findings->average = SPECFAS_AVERAGE_UPWIND;
   PetscCall(MaterialsCreateLaw(*materials, findings->probe->comm, &findings->law));
+  PetscCall(SurrogateCreate(findings, PETSC_TRUE, &boundary, problem));
+  PetscCall(SpecFASProblemSetSourceByCell(*problem, sources));
+  PetscCall(SpecFASLawDestroy(&findings->law));
+  PetscCall(BoundaryDestroy(&boundary));
+  PetscCall(PetscFree(sources));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,0 +1,28 @@
+"""The soils of test_soils, when the solver gets only a residual and a Jacobian."""
+import re
+import unittest
+
+import support
+
+FORMS = ("total_head", "pressure_head")
+
+
+def tally(options, ranks):
+    """The draws, and how many of them are right, wrong and failed."""
+    command = [support.BUILD / "tests" / "test_soils", *f"-quiet -check 0 -harmonic 0 {options}".split()]
+    return [int(word) for word in re.search(r"^upwind +(.*)$", support.run(command, ranks).stdout, re.MULTILINE)[1].split()[:4]]
+
+
+class BlackBoxes(unittest.TestCase):
+    def test_the_soil_classes_converge(self):
+        for form, ranks in zip(FORMS, (1, 2)):
+            with self.subTest(form):
+                self.assertEqual(tally(f"-form {form} -family classes -draws 36", ranks), [36, 36, 0, 0])
+
+    def test_layered_soils_converge(self):
+        for form, ranks in zip(FORMS, (2, 1)):
+            for family in ("layered-valley", "field"):
+                with self.subTest(form=form, family=family):
+                    draws, right, wrong, _ = tally(f"-form {form} -family {family} -draws 20", ranks)
+                    self.assertEqual(wrong, 0)
+                    self.assertGreaterEqual(right, draws - 1)
