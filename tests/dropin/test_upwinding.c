@@ -206,6 +206,17 @@ static PetscErrorCode TestHabits(const char solver[])
   host.shutKappa = 1e-12;
   host.start     = 7;
   PetscCall(Test("faces that are shut at the start", host, solver));
+  host                 = pressure;
+  host.hasIdentityRows = PETSC_TRUE;
+  host.top             = 10.29;
+  PetscCall(Test("identity rows", host, solver));
+  host                 = total;
+  host.hasIdentityRows = PETSC_TRUE;
+  host.top             = 1;
+  PetscCall(Test("identity rows and a total head", host, solver));
+  host            = pressure;
+  host.usesPicard = PETSC_TRUE;
+  PetscCall(Test("Picard's matrix", host, solver));
   PetscCall(TestFalseRoot(pressure, solver));
   PetscCall(TestRange(pressure, solver));
   PetscCall(TestLaterSolves(pressure, solver));

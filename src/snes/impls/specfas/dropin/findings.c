@@ -1,12 +1,10 @@
 #include "dropin/findings.h"
 
-PetscErrorCode FindingsReadCouplings(const Findings *findings, Couplings *couplings)
+PetscErrorCode FindingsReadCouplings(const Findings *findings, Mat matrix, Couplings *couplings)
 {
-  Mat matrix;
-
   PetscFunctionBegin;
-  PetscCall(ProbeJacobian(findings->probe));
-  PetscCall(SNESGetJacobian(findings->probe->snes, NULL, &matrix, NULL, NULL));
+  PetscCall(matrix ? ProbeDifferences(findings->probe, matrix) : ProbeJacobian(findings->probe));
+  if (!matrix) PetscCall(SNESGetJacobian(findings->probe->snes, NULL, &matrix, NULL, NULL));
   PetscCall(CouplingsRead(matrix, couplings));
   PetscCall(PetscArraycpy(couplings->scale, findings->couplings.scale, couplings->numCells));
   PetscCall(CouplingsShare(couplings, couplings->scale));

@@ -36,8 +36,9 @@ typedef struct {
   PetscReal *transmissibility, *elevation;
 } Boundary;
 
-/* Reads the Jacobian at the probe's state, with the rows scaled as the findings' are. */
-PetscErrorCode FindingsReadCouplings(const Findings *findings, Couplings *couplings);
+/* Reads the Jacobian at the probe's state, with the rows scaled as the findings' are: the program's, or one differenced into a matrix
+   that is given. */
+PetscErrorCode FindingsReadCouplings(const Findings *findings, Mat matrix, Couplings *couplings);
 /* Makes the probe's state constant, but for the fixed cells. They stand at their own values, so that their couplings count as outflow. */
 void FindingsSetLevel(const Findings *findings, PetscReal level);
 

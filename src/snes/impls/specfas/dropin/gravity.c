@@ -14,7 +14,7 @@ static PetscErrorCode MeasureAtRest(const Findings *findings, PetscReal level, c
   for (PetscInt c = 0; c < probe->numCells; c++) probe->state[c] = level - z[c];
   for (PetscInt c = 0; findings->survey.lowest > 0 && c < probe->numCells; c++)
     probe->state[c] = PetscMax(probe->state[c], findings->survey.lowest);
-  PetscCall(FindingsReadCouplings(findings, &atRest));
+  PetscCall(FindingsReadCouplings(findings, NULL, &atRest));
   PetscCall(CouplingsMeasureAsymmetry(&atRest, asymmetry));
   PetscCall(CouplingsDestroy(&atRest));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -117,7 +117,7 @@ PetscErrorCode RecoverGravity(Findings *findings)
   PetscCall(FindRate(findings, level, &rate));
   if (rate == 0) PetscFunctionReturn(PETSC_SUCCESS);
   ProbeSetLevel(findings->probe, level);
-  PetscCall(FindingsReadCouplings(findings, &drier));
+  PetscCall(FindingsReadCouplings(findings, NULL, &drier));
   PetscCall(TryLevel(findings, &drier, level, rate));
   PetscCall(CouplingsDestroy(&drier));
   PetscFunctionReturn(PETSC_SUCCESS);

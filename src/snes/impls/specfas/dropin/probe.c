@@ -148,6 +148,19 @@ PetscErrorCode ProbeJacobian(Probe *probe)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode ProbeDifferences(Probe *probe, Mat matrix)
+{
+  const PetscInt before = probe->snes->nfuncs;
+
+  PetscFunctionBegin;
+  PetscCall(LoadState(probe, PETSC_FALSE, &(PetscBool){PETSC_FALSE}));
+  PetscCall(SNESComputeJacobianDefaultColor(probe->snes, probe->stateVec, matrix, matrix, NULL));
+  PetscCall(RestoreStart(probe));
+  probe->isAtStart = probe->jacobianIsAtStart = PETSC_FALSE;
+  probe->numResiduals += probe->snes->nfuncs - before;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Evaluate(Probe *probe, SpecFASProblem standIn, PetscBool nudged, PetscReal residual[])
 {
   PetscBool isStart = PETSC_FALSE;

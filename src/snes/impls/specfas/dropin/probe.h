@@ -41,5 +41,8 @@ PetscErrorCode ProbeEndResponse(Probe *probe, SpecFASProblem standIn, PetscReal 
 PetscErrorCode ProbeJacobian(Probe *probe);
 PetscErrorCode ProbeJacobianAtStart(Probe *probe);
 
+/* Differences the residual at the state, by coloring a matrix that has the pattern of the SNES's. */
+PetscErrorCode ProbeDifferences(Probe *probe, Mat matrix);
+
 /* Reduces values over the ranks, in place. */
 PetscErrorCode ProbeReduce(const Probe *probe, MPI_Op operation, PetscInt count, PetscReal values[]);

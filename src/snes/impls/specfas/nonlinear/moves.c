@@ -121,7 +121,7 @@ static PetscErrorCode CorrectByModel(Stepper *stepper, PetscBool *moved)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A correction's change of kappa is not known, so it counts as large. */
+/* A correction is taken to change kappa as much as Newton's step would have. */
 PetscErrorCode StepperTryModel(Stepper *stepper, PetscBool *moved)
 {
   const SNESLineSearch search = stepper->snes->linesearch;
@@ -136,7 +136,7 @@ PetscErrorCode StepperTryModel(Stepper *stepper, PetscBool *moved)
   if (*moved) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SNESLineSearchSetReason(search, SNES_LINESEARCH_SUCCEEDED));
   PetscCall(CorrectByModel(stepper, moved));
-  stepper->outcome = (StepOutcome){.length = 1, .change = 2};
+  stepper->outcome.length = 1;
   stepper->numStalls += search->fnorm > 0.9 * norm;
   PetscCall(*moved ? StepReport(search, &stepper->outcome) : VecCopy(stepper->newton, search->vec_update));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -3,8 +3,16 @@
 #include "dropin/upwind/upwind.h"
 
 static const PetscReal leastAsymmetry = 1e-4; /* above the error of a differenced Jacobian */
-/* Each cell is set at its wettest sample of log kappa below this, which is steep and yet not hidden by a source. */
+/* Each cell is set about where log kappa has fallen to this, which is steep and yet not hidden by a source. */
 static const PetscReal steepValue = -1;
+
+/* Next to saturation a chord may end in cells that are saturated too. */
+static Node FindSteep(const Curve *curve)
+{
+  const Node *node = CurveNodeBelow(curve, steepValue);
+
+  return node->value < steepValue && node[1].value < -CURVE_SATURATED ? (Node){CurveHead(curve, steepValue), node->value} : *node;
+}
 
 /* Sets the probe's state, and finds a shift over which every law is nearly exponential. Materials are set a little apart, since a
    differenced Jacobian takes a face without a drop for upwinded from both sides. */
@@ -18,7 +26,7 @@ static PetscErrorCode SetSteepState(const Findings *findings, Materials material
   for (PetscInt i = 0; i < materials->count; i++) {
     PetscReal slope = 0;
 
-    nodes[i] = *CurveNodeBelow(&materials->list[i].curve, steepValue);
+    nodes[i] = FindSteep(&materials->list[i].curve);
     (void)CurveValue(&materials->list[i].curve, nodes[i].head, &slope);
     rate = PetscMax(rate, slope);
   }
@@ -46,14 +54,13 @@ static Face ReadFace(const Couplings *couplings, PetscInt cell, PetscInt entry)
   return conductance > 0 ? (Face){conductance, (in - out) / conductance} : (Face){NAN, NAN};
 }
 
-/* By entry of the first couplings: by how much the neighbor lies higher, or NaN. A total head leaves nothing to gravity, and a matrix
-   without kappa' shows no drop at all. */
+/* By entry of the first couplings: by how much the neighbor lies higher, or NaN. Counts the faces that show a drop, and those in which
+   gravity has a part. */
 static PetscErrorCode FindRises(const Probe *probe, const Couplings pair[2], const PetscReal u[], PetscReal shift, PetscReal rises[],
-                                PetscBool *found)
+                                PetscReal counts[2])
 {
-  PetscReal counts[2] = {0, 0}; /* of the faces with a drop, and of those in which gravity has a part */
-
   PetscFunctionBegin;
+  counts[0] = counts[1] = 0;
   for (PetscInt c = 0; c < probe->numCells; c++) {
     const PetscInt  offset = pair[1].start[c] - pair[0].start[c];
     const PetscBool isSame = (PetscBool)(pair[1].start[c + 1] - pair[0].start[c + 1] == offset);
@@ -71,29 +78,29 @@ static PetscErrorCode FindRises(const Probe *probe, const Couplings pair[2], con
     }
   }
   PetscCall(ProbeReduce(probe, MPI_SUM, 2, counts));
-  *found = (PetscBool)(counts[1] > counts[0] / 2);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode RecoverHeights(const Findings *findings, Materials materials, PetscReal **elevation)
+static PetscErrorCode TryJacobians(const Findings *findings, Materials materials, Mat differenced, PetscReal **elevation,
+                                   PetscBool *showsDrops)
 {
   Probe         *probe = findings->probe;
   const PetscInt n     = probe->numCells;
-  PetscReal      shift = 0, *u, *rises;
-  PetscBool      found = PETSC_FALSE;
+  PetscReal      shift = 0, counts[2], *u, *rises;
   Couplings      pair[2];
 
   PetscFunctionBegin;
   *elevation = NULL;
   PetscCall(SetSteepState(findings, materials, &shift));
-  PetscCall(FindingsReadCouplings(findings, pair));
+  PetscCall(FindingsReadCouplings(findings, differenced, pair));
   for (PetscInt c = 0; c < n; c++) probe->state[c] += shift;
-  PetscCall(FindingsReadCouplings(findings, pair + 1));
+  PetscCall(FindingsReadCouplings(findings, differenced, pair + 1));
   PetscCall(PetscMalloc2(n + pair[0].numGhosts, &u, pair[0].start[n], &rises));
   PetscCall(PetscArraycpy(u, probe->state, n));
   PetscCall(CouplingsShare(pair, u));
-  PetscCall(FindRises(probe, pair, u, shift, rises, &found));
-  if (found) {
+  PetscCall(FindRises(probe, pair, u, shift, rises, counts));
+  *showsDrops = (PetscBool)(counts[0] > 0);
+  if (counts[1] > counts[0] / 2) {
     PetscCall(CouplingsIntegrate(pair, rises, u));
     PetscCall(PetscMalloc1(n + findings->couplings.numGhosts + 1, elevation));
     PetscCall(PetscArraycpy(*elevation, u, n));
@@ -101,5 +108,21 @@ PetscErrorCode RecoverHeights(const Findings *findings, Materials materials, Pet
   PetscCall(PetscFree2(u, rises));
   PetscCall(CouplingsDestroy(pair));
   PetscCall(CouplingsDestroy(pair + 1));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Picard's matrix has no kappa', and so shows no drop. */
+PetscErrorCode RecoverHeights(const Findings *findings, Materials materials, PetscReal **elevation)
+{
+  PetscBool showsDrops = PETSC_FALSE;
+  Mat       own, differenced;
+
+  PetscFunctionBegin;
+  PetscCall(TryJacobians(findings, materials, NULL, elevation, &showsDrops));
+  if (showsDrops) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SNESGetJacobian(findings->probe->snes, NULL, &own, NULL, NULL));
+  PetscCall(MatConvert(own, MATAIJ, MAT_INITIAL_MATRIX, &differenced));
+  PetscCall(TryJacobians(findings, materials, differenced, elevation, &showsDrops));
+  PetscCall(MatDestroy(&differenced));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
