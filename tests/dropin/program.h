@@ -10,7 +10,8 @@
 typedef enum { ARITHMETIC, HARMONIC, UPWIND } Average;
 typedef enum { NO_GRAVITY, TOTAL_HEAD, PRESSURE_HEAD } Gravity;
 
-typedef enum { FIXED, SEEPING, DRAINING } Outlet;
+/* With a bank the bottom is closed. Its value is the stage of a river on the right, above which water seeps out. */
+typedef enum { FIXED, SEEPING, DRAINING, BANK } Outlet;
 
 typedef struct {
   PetscReal (*law)(PetscReal h);
@@ -125,7 +126,11 @@ static inline PetscErrorCode HostRow(const Host *host, PetscScalar **u, PetscInt
     const PetscInt ni = i + right[side], nj = j + up[side];
     PetscReal      drop, conductance;
 
-    if (ni < 0 || ni == n || (host->isClosed && (nj < 0 || nj == n))) continue;
+    if (ni == n && host->outlet == BANK) {
+      drop = u[j][i] - PetscMax(host->bottom, HostElevation(host, j));
+      if (drop > 0 || HostElevation(host, j) < host->bottom) *residual += factor * 2 * drop;
+    }
+    if (ni < 0 || ni == n || (nj < 0 && host->outlet == BANK) || (host->isClosed && (nj < 0 || nj == n))) continue;
     if (nj == n && host->rain > 0) {
       *residual -= 2 * i < n ? factor * host->rain / (PetscReal)n : 0;
       continue;

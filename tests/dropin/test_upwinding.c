@@ -161,6 +161,21 @@ static PetscErrorCode TestLaterSolves(Host host, const char solver[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Whole steps find the top of a seepage face, with no probes. */
+static PetscErrorCode TestOpening(const char solver[])
+{
+  const Host host = {
+      .law = Loam, .size = 80, .average = UPWIND, .gravity = TOTAL_HEAD, .outlet = BANK, .start = 0.3, .bottom = 0.3, .rain = 0.4};
+  Run run;
+
+  PetscFunctionBeginUser;
+  PetscCall(Begin(&run, "a seepage face that opens", host, solver));
+  PetscCall(Solve(&run, 10));
+  PetscCall(ExpectView(&run, "no solve has been hard enough"));
+  PetscCall(End(&run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* No state lets the rain in, and Newton's step is zero. */
 static PetscErrorCode TestNoSolution(Host host, const char solver[])
 {
@@ -217,6 +232,7 @@ static PetscErrorCode TestHabits(const char solver[])
   host            = pressure;
   host.usesPicard = PETSC_TRUE;
   PetscCall(Test("Picard's matrix", host, solver));
+  PetscCall(TestOpening(solver));
   PetscCall(TestFalseRoot(pressure, solver));
   PetscCall(TestRange(pressure, solver));
   PetscCall(TestLaterSolves(pressure, solver));

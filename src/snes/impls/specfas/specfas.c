@@ -168,6 +168,7 @@ static PetscErrorCode SNESDestroy_SpecFAS(SNES snes)
 . -snes_specfas_pseudo_time <bool>                - fall back on steps in pseudo-time
 . -snes_specfas_monitor                           - show what happens on each level
 . -specfas_levels_, -specfas_levels_N_, -specfas_coarse_ - prefixes of the solvers of every level, of level N and of the coarsest
+. -specfas_model_                                 - prefix of the solver of a recovered model
 - -specfas_eps_                                   - prefix of the local eigensolver
 
   Level: beginner

@@ -7,7 +7,7 @@ enum { STATE, DIAGONAL, RATE, WEIGHT, RUN, RISE, WORK, NUM_VECS };
 /* A secant that is this much shorter than earlier ones is Newton's method at its end, and holds nothing new. */
 static const PetscReal negligible = 0.01;
 /* The weight of the old rate in a new one. */
-static const PetscReal memory = 0.3;
+static const PetscReal memory = 0.1;
 /* The share of a cell's secant that comes from its neighbors'. */
 static const PetscReal blending = 0.7;
 /* A step along which D falls is lengthened by at most this factor, and until D has lost this share. */

@@ -6,7 +6,7 @@ static const PetscReal leastAsymmetry = 1e-5;
 
 typedef PetscBool RowTest(PetscReal sum, PetscReal diagonal);
 
-/* Whether more than a share of the rows pass. Without weights the sums are the columns'; with them, the columns' less the rows'. */
+/* Whether at least a share of the rows pass. Without weights the sums are the columns'; with them, the columns' less the rows'. */
 static PetscErrorCode TestRows(SNES snes, PetscBool hasWeights, RowTest *passes, PetscReal share, PetscBool *found)
 {
   const PetscReal *sum, *diagonal;
@@ -37,7 +37,7 @@ static PetscErrorCode TestRows(SNES snes, PetscBool hasWeights, RowTest *passes,
   PetscCall(VecDestroy(&work));
   PetscCall(VecDestroy(&sums));
   PetscCall(SumOverRanks(PetscObjectComm((PetscObject)snes), &count));
-  *found = (PetscBool)((PetscReal)count > share * (PetscReal)total);
+  *found = (PetscBool)((PetscReal)count >= share * (PetscReal)total);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -59,5 +59,5 @@ PetscErrorCode JacobianHasStorage(SNES snes, PetscBool *found)
 
 PetscErrorCode JacobianIsSymmetric(SNES snes, PetscBool *found)
 {
-  return TestRows(snes, PETSC_TRUE, Vanishes, 0.999, found);
+  return TestRows(snes, PETSC_TRUE, Vanishes, 1, found);
 }

@@ -5,5 +5,5 @@
 
 /* Whether they are a time step's, with storage in nearly every cell. */
 PetscErrorCode JacobianHasStorage(SNES snes, PetscBool *found);
-/* Whether nearly all rows are their columns, as if the residual were the gradient of an energy. */
+/* Whether all rows are their columns, as if the residual were the gradient of an energy. */
 PetscErrorCode JacobianIsSymmetric(SNES snes, PetscBool *found);

@@ -9,7 +9,6 @@ typedef struct {
   Model     model;
   Stepper   stepper;
   Vec       before;
-  PetscReal lowest;      /* a tenth below the least norm before a step, since the start */
   PetscBool hasFinished; /* the last step was meant to end the solve */
   PetscInt  numMisses;   /* of such steps in a row */
 } Search;
@@ -33,7 +32,6 @@ static PetscErrorCode Start(SNESLineSearch linesearch, PetscBool *moved)
   PetscBool isUnmoved;
 
   PetscFunctionBegin;
-  search->lowest = PETSC_MAX_REAL;
   PetscCall(StepperStart(&search->stepper, &(PetscInt){0}, moved));
   PetscCall(VecEqual(linesearch->vec_sol, search->before, &isUnmoved));
   *moved = (PetscBool)!isUnmoved;
@@ -65,11 +63,9 @@ static PetscErrorCode Step(SNESLineSearch linesearch)
   const PetscReal norm    = linesearch->fnorm;
 
   PetscFunctionBegin;
-  /* A step may raise the residual only from the best state so far, which rules out cycles. */
-  stepper->rule.acceptance = StepperTrustsLaw(stepper) && norm < search->lowest ? ACCEPT_FINITE : ACCEPT_DECREASE;
-  if (stepper->isGradient && norm < search->lowest) stepper->rule.acceptance = ACCEPT_ENERGY;
+  stepper->rule.acceptance = StepperTrustsLaw(stepper) && norm < stepper->lowest ? ACCEPT_FINITE : ACCEPT_DECREASE;
+  if (stepper->isGradient && norm < stepper->lowest) stepper->rule.acceptance = ACCEPT_ENERGY;
   stepper->rule.maxNorm = snes->divtol > 0 ? PetscMax(snes->divtol * snes->rnorm0, norm) : PETSC_MAX_REAL;
-  search->lowest        = PetscMin(search->lowest, 0.9 * norm);
   PetscCall(StepperPrepare(stepper));
   PetscCall(StepperTake(stepper));
   PetscCall(StepMeasure(&stepper->outcome, stepper->newton, &linesearch->ynorm));

@@ -143,6 +143,11 @@ static PetscReal Shorten(PetscReal length, PetscReal before, PetscReal after)
   return PetscClipInterval(length * length / (PetscSqr(after / before) - 1 + 2 * length), length / 10, length / 2);
 }
 
+static PetscBool IsWithinLeeway(SNESLineSearch search, const StepRule *rule, const StepOutcome *outcome, PetscReal norm)
+{
+  return (PetscBool)(outcome->length == 1 && norm < rule->leeway * search->fnorm && norm < rule->maxNorm);
+}
+
 /* A guess is worth trying at lengths beyond that of the last plain step, and must do half as well as that step promised. */
 static PetscErrorCode TryGuess(SNESLineSearch search, const StepRule *rule, Vec newton, StepOutcome *outcome, PetscReal *norm)
 {
@@ -151,7 +156,8 @@ static PetscErrorCode TryGuess(SNESLineSearch search, const StepRule *rule, Vec 
   PetscFunctionBegin;
   do {
     PetscCall(Try(search, rule, newton, outcome, norm));
-    if (*norm < (1 - rule->plainLength * plain.length / 2) * search->fnorm) PetscFunctionReturn(PETSC_SUCCESS);
+    if (*norm < (1 - rule->plainLength * plain.length / 2) * search->fnorm || IsWithinLeeway(search, rule, outcome, *norm))
+      PetscFunctionReturn(PETSC_SUCCESS);
     outcome->length = Shorten(outcome->length, search->fnorm, *norm);
   } while (outcome->length > 2 * rule->plainLength && !StepIsOutOfEvaluations(search->snes));
   *outcome = plain;
@@ -190,6 +196,7 @@ static PetscErrorCode Backtrack(SNESLineSearch search, const StepRule *rule, Vec
     PetscCall(Try(search, rule, newton, outcome, norm));
     if (*norm < rule->maxNorm && (!mustFall || *norm <= (1 - sufficientDecrease * outcome->length) * search->fnorm))
       PetscFunctionReturn(PETSC_SUCCESS);
+    if (IsWithinLeeway(search, rule, outcome, *norm)) PetscFunctionReturn(PETSC_SUCCESS);
     if (!cut && IsFinite(*norm)) PetscCall(StepIsNegligible(search->snes, search->vec_sol, newton, &isNegligible));
     if (isNegligible || (IsFinite(*norm) && backtracks++ >= rule->maxBacktracks) || StepIsOutOfEvaluations(search->snes)) break;
     outcome->length = Shorten(outcome->length, search->fnorm, *norm);

@@ -20,6 +20,7 @@ typedef struct {
   PetscReal      damping;
   PetscReal      plainLength; /* of the last plain step */
   PetscReal      stretch;     /* by how much of Newton's step the least energy lay beyond it, last time */
+  PetscReal      leeway;      /* the factor by which a whole step may raise a norm that must otherwise fall; or 0 */
   PetscReal      maxNorm;     /* of the residual after any step */
   Acceptance     acceptance;
   PetscInt       maxBacktracks;

@@ -10,12 +10,11 @@ static const PetscReal coldShare = 0.45;
 static const PetscReal dryShare = 0.01;
 /* A step that leaves more than this share of the residual is slow. */
 static const PetscReal slowRate = 0.25;
-/* Recovering a model and solving it cost about as much as so many steps, if a residual costs as much as a Jacobian. */
-static const PetscReal studyCost = 15;
-/* A state that has grown by this factor is outside what a program is made for, where it may have false roots. */
-static const PetscReal wildGrowth = 1e4;
+/* The factor by which a whole step may raise the residual, after one that was cut. */
+static const PetscReal leeway = 100;
 enum { MAX_DOUBT = 3 };
-/* After so many stalls a model's relaxation undoes more than it mends. Under the harmonic average it stays, since it keeps cells open. */
+/* After so many stalls a model's relaxation or correction undoes more than it mends. Under the harmonic average the relaxation
+   stays, since it keeps cells open. */
 enum { MAX_STALLS = 2 };
 
 void StepperInitialize(Stepper *stepper, SNES snes, const Settings *settings, Model model)
@@ -100,6 +99,7 @@ static PetscErrorCode Survey(Stepper *stepper)
   stepper->budgetState                                      = -1;
   stepper->numSlowSteps = stepper->numStalls = 0;
   stepper->rate                              = 0;
+  stepper->lowest                            = PETSC_MAX_REAL;
   stepper->isGradient =
       (PetscBool)(stepper->hierarchy.count && !StepperHasLaw(stepper) && !stepper->model->hasUnknownLaw && !settings->omitsBacktracking);
   if (!StepperTrustsLaw(stepper)) PetscFunctionReturn(PETSC_SUCCESS);
@@ -210,37 +210,6 @@ PetscErrorCode StepperObserve(Stepper *stepper, Vec x)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A Krylov method may call a singular system solved with a step of nothing, which would pass for convergence. */
-static PetscErrorCode IsVoid(Stepper *stepper, Vec newton, PetscBool *isVoid)
-{
-  const SNES snes = stepper->snes;
-  const Vec  left = snes->linesearch->vec_func_new;
-  PetscReal  before, after;
-  Mat        A;
-
-  PetscFunctionBegin;
-  PetscCall(StepIsNegligible(snes, snes->vec_sol, newton, isVoid));
-  if (!*isVoid) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(KSPGetOperators(snes->ksp, &A, NULL));
-  PetscCall(MatResidual(A, snes->vec_func, newton, left));
-  PetscCall(VecNorm(snes->vec_func, NORM_2, &before));
-  PetscCall(VecNorm(left, NORM_2, &after));
-  *isVoid = (PetscBool)(after > 0.9 * before && before > 1e-3 * snes->rnorm0);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode StepperNoteStep(Stepper *stepper, Vec newton, PetscBool *isVoid)
-{
-  const Model model = stepper->model;
-
-  PetscFunctionBegin;
-  *isVoid = PETSC_FALSE;
-  if (model->problem && !model->recovery) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!model->isInvestigated) PetscCall(SpanExtend(&model->span, stepper->snes->vec_sol, newton));
-  PetscCall(IsVoid(stepper, newton, isVoid));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode StepperPrepare(Stepper *stepper)
 {
   StepRule *rule = &stepper->rule;
@@ -257,11 +226,27 @@ PetscErrorCode StepperPrepare(Stepper *stepper)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Backtracking opens a seepage face a cell at a time, where one whole step opens it all and the next ones settle. In a time step the
+   storage keeps steps short, and such a leap more often costs the step. */
+static PetscErrorCode GiveLeeway(Stepper *stepper, PetscReal norm)
+{
+  const PetscBool crawls =
+      (PetscBool)(!StepperIsDescribed(stepper) && !stepper->rule.grid && stepper->outcome.length < 1 && norm < stepper->lowest);
+  PetscBool isTimeStep = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  if (crawls) PetscCall(JacobianHasStorage(stepper->snes, &isTimeStep));
+  stepper->rule.leeway = crawls && !isTimeStep ? leeway : 0;
+  if (norm < stepper->lowest) stepper->lowest = 0.9 * norm;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A model from an earlier solve that does not help is out of date, and the solve goes on as if there had been none. */
 PetscErrorCode StepperTake(Stepper *stepper)
 {
-  const Model model = stepper->model;
-  PetscBool   moved = PETSC_FALSE;
+  const Model     model = stepper->model;
+  const PetscReal norm  = stepper->snes->linesearch->fnorm;
+  PetscBool       moved = PETSC_FALSE;
 
   PetscFunctionBegin;
   if (model->isComplete && stepper->rule.grid && stepper->numStalls < MAX_STALLS) PetscCall(StepperTryModel(stepper, &moved));
@@ -272,43 +257,9 @@ PetscErrorCode StepperTake(Stepper *stepper)
     stepper->rule.rowScale   = NULL;
     stepper->rule.acceptance = ACCEPT_DECREASE;
   }
+  PetscCall(GiveLeeway(stepper, norm));
   if (!moved) PetscCall(StepTake(stepper->snes->linesearch, &stepper->rule, stepper->newton, &stepper->outcome));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Secants gain about a decade of length in two steps. Where they have not helped, steps stay as short as they are. */
-PetscBool StepperFindsHard(const Stepper *stepper)
-{
-  const StepOutcome last  = stepper->outcome;
-  const PetscReal   ahead = last.isPlain && stepper->numSlowSteps >= 3 ? 0.3 / last.length : -2 * PetscLog10Real(last.length);
-
-  return (PetscBool)(stepper->model->namesLaw || (PetscReal)stepper->numSlowSteps + ahead >= studyCost);
-}
-
-PetscErrorCode StepperIsWild(const Stepper *stepper, PetscBool *isWild)
-{
-  const PetscReal limit = wildGrowth * SpanStartSize(&stepper->model->span);
-  PetscReal       size  = 0;
-
-  PetscFunctionBegin;
-  if (limit > 0 && stepper->model->span.highest > limit && !stepper->model->isInvestigated)
-    PetscCall(VecNorm(stepper->snes->vec_sol, NORM_INFINITY, &size));
-  *isWild = (PetscBool)(size > limit);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The last step's reduction is about half the change of the Jacobian along it. */
-PetscBool StepperCanFinish(const Stepper *stepper)
-{
-  const SNES snes = stepper->snes;
-
-  if (StepperIsDescribed(stepper) || snes->lagjacobian != 1 || snes->ksp_ewconv || snes->ops->update || StepIsOutOfEvaluations(snes) ||
-      snes->jacobian != snes->jacobian_pre)
-    return PETSC_FALSE;
-  const PetscReal norm = snes->linesearch->fnorm;
-
-  return (PetscBool)(stepper->rate > 0 && stepper->rate < 0.1 && stepper->outcome.length == 1 && norm > snes->ttol &&
-                     2 * stepper->rate * norm < snes->ttol);
 }
 
 void StepperWatch(Stepper *stepper, PetscReal rate)

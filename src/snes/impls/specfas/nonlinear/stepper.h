@@ -26,11 +26,12 @@ typedef struct {
   /* Of the current solve. */
   StepRule    rule;
   StepOutcome outcome;
-  PetscReal   rate;         /* by which the last step cut the residual; 0 if there is none */
-  PetscInt    numSlowSteps; /* without a law */
-  PetscInt    numStalls;    /* steps on a model that did not lower the residual by a tenth */
-  PetscBool   hasLoad;      /* the finest grid has its load */
-  PetscBool   isCold;       /* the cells' imbalances are of the size of the whole flow */
+  PetscReal   rate; /* by which the last step cut the residual; 0 if there is none */
+  PetscReal lowest; /* falls by a tenth whenever the norm is below it. Only from there may a step raise the norm, which rules out cycles */
+  PetscInt  numSlowSteps; /* without a law */
+  PetscInt  numStalls;    /* moves on a model that did not lower the residual by a tenth */
+  PetscBool hasLoad;      /* the finest grid has its load */
+  PetscBool isCold;       /* the cells' imbalances are of the size of the whole flow */
   PetscBool isGradient;  /* conductances are constant or the Jacobian symmetric, so that the residual is likely the gradient of an energy */
   PetscBool hasDryCells; /* some kappa is zero, or far below that on the boundary */
 } Stepper;
