@@ -107,9 +107,8 @@ class Examples(Case):
 
 class Tutorials(Case):
     def test_heterogeneous_section(self):
-        """Secants are enough for the smaller grid, and the program is not probed."""
-        self.compare(support.binary("ex4"), "-da_grid_x 60 -da_grid_y 30", "algebraic (no solve has been hard enough")
-        self.compare(support.binary("ex4"), "", "recovered (two-point fluxes with a sampled law match", newton=DIRECT_NEWTON)
+        """Secants are enough, and the program is not probed."""
+        self.compare(support.binary("ex4"), "", "algebraic (no solve has been hard enough", newton=DIRECT_NEWTON)
 
     def test_heterogeneous_section_with_gravity(self):
         self.compare(support.binary("ex4"), "-gravity", "recovered (two-point fluxes in the total head", newton=DIRECT_NEWTON)

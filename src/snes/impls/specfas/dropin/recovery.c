@@ -169,6 +169,18 @@ static PetscErrorCode TryTwoPointFluxes(Model model, Findings *findings)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Around the present state. If that is too wild to show a law, the one that was seen near the start stands. */
+static PetscErrorCode SurveyAgain(Findings *findings)
+{
+  Survey nearStart = findings->survey;
+
+  PetscFunctionBegin;
+  nearStart.found = (PetscBool)(nearStart.width > 0);
+  PetscCall(SurveyProgram(findings->probe, &findings->survey));
+  if (!findings->survey.found) findings->survey = nearStart;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Recover(Model model, Probe *probe)
 {
   Findings       findings = {.probe = probe};
@@ -183,7 +195,7 @@ static PetscErrorCode Recover(Model model, Probe *probe)
       sizeof(model->reason)));
   PetscCall(PetscMalloc1(probe->numCells, &findings.leak));
   if (!model->namesLaw && model->span.numSteps) PetscCall(TryUpwindFluxes(model, &findings));
-  if (type != SPECFAS_LAW_CONSTANT && !model->isComplete) PetscCall(SurveyProgram(probe, &findings.survey));
+  if (type != SPECFAS_LAW_CONSTANT && !model->isComplete) PetscCall(SurveyAgain(&findings));
   if (findings.survey.found && !model->isComplete) PetscCall(TryTwoPointFluxes(model, &findings));
   model->recovery->survey = findings.survey;
   model->hasUnknownLaw    = (PetscBool)(findings.survey.found && model->route == ROUTE_ALGEBRAIC);

@@ -86,11 +86,13 @@ static PetscErrorCode Investigate(SNESLineSearch linesearch, PetscBool *moved)
 /* The SNES must not take a void step for a negligible one. */
 static PetscErrorCode Fail(SNESLineSearch linesearch, PetscBool isVoid)
 {
-  Stepper *stepper = &((Search *)linesearch->data)->stepper;
+  Stepper             *stepper = &((Search *)linesearch->data)->stepper;
+  SNESLineSearchReason reason;
 
   PetscFunctionBegin;
   stepper->outcome.length = 0;
-  PetscCall(StepReport(linesearch, &stepper->outcome));
+  PetscCall(SNESLineSearchGetReason(linesearch, &reason));
+  if (reason == SNES_LINESEARCH_SUCCEEDED) PetscCall(StepReport(linesearch, &stepper->outcome));
   if (isVoid) linesearch->ynorm = PETSC_MAX_REAL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
