@@ -396,6 +396,10 @@ static PetscReal Pascals(PetscReal p)
   {                                                                                                                                        \
     .law = Exponential, .top = 0.2, .source = 1                                                                                            \
   }
+#define LINEAR                                                                                                                             \
+  {                                                                                                                                        \
+    .law = Constant, .top = 0.2, .source = 1, .usesPicard = PETSC_TRUE                                                                     \
+  }
 #define PICARD                                                                                                                             \
   {                                                                                                                                        \
     .law = Exponential, .top = 0.2, .source = 1, .usesPicard = PETSC_TRUE                                                                  \
@@ -415,6 +419,10 @@ static const Habit habits[] = {
     {"a Jacobian outside its domain", LeaveJacobianDomain, "-snes_check_jacobian_domain_error", PLAIN},
     {"a limit on residuals", CountResiduals, "-snes_max_funcs 6", PICARD},
     {"a lagged Jacobian and no test", CountJacobians, "-snes_lag_jacobian 3 -snes_convergence_test skip -snes_max_it 7", PICARD},
+    {"a linear problem and a direct solver", CountJacobians, "-ksp_type preonly -pc_type redundant", LINEAR},
+    {"a linear problem and a tight Krylov method", CountJacobians, "-ksp_type fgmres -ksp_rtol 1e-9 -snes_rtol 1e-8", LINEAR},
+    {"a linear problem and one iteration", CountJacobians,
+     "-ksp_type gmres -ksp_pc_side left -ksp_rtol 1e-9 -snes_rtol 1e-6 -snes_max_it 1", LINEAR},
     {"a lagged preconditioner", SolveForAnswer, "-snes_lag_preconditioner 3", MILD},
     {"Eisenstat and Walker's tolerances", ReadForcingTerm, "-snes_ksp_ew -snes_ksp_ew_rtol0 0.123 -snes_max_it 1", MILD},
     {"a null space", AttachNullSpace, "", {.law = Constant, .isClosed = PETSC_TRUE, .gravity = PRESSURE_HEAD, .start = 2}},

@@ -26,3 +26,12 @@ class BlackBoxes(unittest.TestCase):
                     draws, right, wrong, _ = tally(f"-form {form} -family {family} -draws 20", ranks)
                     self.assertEqual(wrong, 0)
                     self.assertGreaterEqual(right, draws - 1)
+
+    def test_a_small_norm_is_not_enough(self):
+        """These have wet starts, whose first step lowers the norm by many decades and is far from the answer."""
+        for form, ranks in zip(FORMS, (1, 2)):
+            for family in ("column", "still"):
+                with self.subTest(form=form, family=family):
+                    draws, right, wrong, _ = tally(f"-form {form} -family {family} -draws 30", ranks)
+                    self.assertEqual(wrong, 0)
+                    self.assertGreaterEqual(right, draws - 1)

@@ -14,7 +14,7 @@ static PetscErrorCode IsVoid(Stepper *stepper, Vec newton, PetscBool *isVoid)
 {
   const SNES snes = stepper->snes;
   const Vec  left = snes->linesearch->vec_func_new;
-  PetscReal  before, after, size;
+  PetscReal  before, after, floor = 0;
   Mat        A;
 
   PetscFunctionBegin;
@@ -24,10 +24,8 @@ static PetscErrorCode IsVoid(Stepper *stepper, Vec newton, PetscBool *isVoid)
   PetscCall(MatResidual(A, snes->vec_func, newton, left));
   PetscCall(VecNorm(snes->vec_func, NORM_2, &before));
   PetscCall(VecNorm(left, NORM_2, &after));
-  PetscCall(MatGetDiagonal(snes->jacobian_pre, left));
-  PetscCall(VecPointwiseMult(left, left, snes->vec_sol));
-  PetscCall(VecNorm(left, NORM_2, &size));
-  *isVoid = (PetscBool)(after > 0.9 * before && before > 1e-3 * PetscMax(snes->rnorm0, 1e6 * PETSC_MACHINE_EPSILON * size));
+  PetscCall(StepEstimateRounding(snes, &floor));
+  *isVoid = (PetscBool)(after > 0.9 * before && before > 1e-3 * PetscMax(snes->rnorm0, 1e6 * floor));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -185,6 +185,18 @@ PetscErrorCode StepIsNegligible(SNES snes, Vec x, Vec newton, PetscBool *isNegli
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode StepEstimateRounding(SNES snes, PetscReal *floor)
+{
+  const Vec work = snes->linesearch->vec_func_new;
+
+  PetscFunctionBegin;
+  PetscCall(MatGetDiagonal(snes->jacobian_pre, work));
+  PetscCall(VecPointwiseMult(work, work, snes->vec_sol));
+  PetscCall(VecNorm(work, NORM_2, floor));
+  *floor *= PETSC_MACHINE_EPSILON;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* As in PETSc's backtracking, a step that is too short to matter is not shortened further. */
 static PetscErrorCode Backtrack(SNESLineSearch search, const StepRule *rule, Vec newton, StepOutcome *outcome, PetscReal *norm)
 {

@@ -55,4 +55,6 @@ PetscErrorCode StepReport(SNESLineSearch search, const StepOutcome *outcome);
 PetscErrorCode StepMeasure(const StepOutcome *outcome, Vec newton, PetscReal *norm);
 /* Whether the SNES's tolerance on steps would end the solve at this one. */
 PetscErrorCode StepIsNegligible(SNES snes, Vec x, Vec newton, PetscBool *isNegligible);
+/* The norm of the residual that rounding the SNES's state may leave, by the last Jacobian. */
+PetscErrorCode StepEstimateRounding(SNES snes, PetscReal *floor);
 PetscBool      StepIsOutOfEvaluations(SNES snes);

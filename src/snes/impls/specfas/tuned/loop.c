@@ -35,6 +35,7 @@ static PetscErrorCode Finish(Solver solver, PetscInt iteration)
         snes->reason = SNES_CONVERGED_ITERATING;
     }
     if (StepperCanJudge(&solver->tuned->stepper)) PetscCall(TunedJudge(solver));
+    else if (iteration) PetscCall(TunedJudgeSteps(solver));
   }
   PetscCall(SolverEndIteration(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -193,7 +194,8 @@ static PetscErrorCode AcceptIfNegligible(Solver solver)
   if (solver->tuned->isApproximation) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(StepIsNegligible(snes, snes->vec_sol, solver->tuned->stepper.newton, &isNegligible));
   if (isNegligible) snes->reason = SNES_CONVERGED_SNORM_RELATIVE;
-  if (snes->reason && StepperCanJudge(&solver->tuned->stepper)) PetscCall(TunedJudge(solver));
+  else if (solver->tuned->isOverruled) PetscCall(TunedRetract(solver));
+  if ((snes->reason || HasDefaultTest(snes)) && StepperCanJudge(&solver->tuned->stepper)) PetscCall(TunedJudge(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -260,7 +262,8 @@ PetscErrorCode TunedSolve(Solver solver)
   PetscFunctionBegin;
   tuned->norm = tuned->firstNorm = snes->norm;
   tuned->goal                    = PetscMax(snes->rtol * snes->norm, snes->abstol);
-  tuned->rate = tuned->linearRate = 0;
+  tuned->rate = tuned->linearRate = tuned->lastStep = 0;
+  tuned->isOverruled                                = PETSC_FALSE;
   PetscCall(TunedConfigureKrylov(solver, TunedKSP(solver)));
   PetscCall(StepperBegin(&tuned->stepper));
   PetscCall(Finish(solver, 0));

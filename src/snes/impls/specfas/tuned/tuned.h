@@ -19,6 +19,8 @@ struct _n_Tuned {
   PetscReal rate;            /* by which the last step cut the residual; 0 before the first */
   PetscReal linearRate;      /* the same of the last linear solve */
   PetscReal goal;            /* the norm at which the solve is expected to end */
+  PetscReal lastStep;        /* the greatest entry of the last whole step; 0 before the first */
+  PetscBool isOverruled;     /* the norm has passed the test at some step, but the steps have not */
   PetscBool isApproximation; /* the last step was not Newton's */
   PetscBool hasRestarted;    /* since the program last gave a Jacobian */
   PetscBool keptJacobian;    /* the last step took that of the one before */
@@ -45,3 +47,7 @@ PetscErrorCode TunedRestoreMatrix(Solver solver, Mat P);
 
 /* Amends the reason that the default test gave for a described problem. */
 PetscErrorCode TunedJudge(Solver solver);
+/* The same for a program without a model to judge it by, after each step. */
+PetscErrorCode TunedJudgeSteps(Solver solver);
+/* After a step that failed: takes back that amendment, if the step shows that it was needless. */
+PetscErrorCode TunedRetract(Solver solver);

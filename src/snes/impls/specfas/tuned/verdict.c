@@ -14,7 +14,7 @@ static PetscBool KeepsBounds(const Budget *budget, const PetscReal bounds[2], Pe
   return (PetscBool)(budget->lowest + margin >= bounds[0] && budget->highest - margin <= bounds[1]);
 }
 
-/* A model may overrate the rounding, so the program's own Newton step must agree. */
+/* A model may overrate the rounding, so the program's own Newton step must agree. One in pseudo-time is short by design. */
 static PetscErrorCode AcceptRounding(Solver solver)
 {
   const Stepper *stepper = &solver->tuned->stepper;
@@ -22,6 +22,7 @@ static PetscErrorCode AcceptRounding(Solver solver)
 
   PetscFunctionBegin;
   if (!StepperIsDescribed(stepper)) {
+    if (solver->tuned->fallback.shift > 0) PetscFunctionReturn(PETSC_SUCCESS);
     PetscCall(VecNorm(stepper->newton, NORM_INFINITY, &step));
     PetscCall(VecNorm(solver->snes->vec_sol, NORM_INFINITY, &size));
   }
