@@ -63,15 +63,19 @@ PetscErrorCode StepperIsWild(const Stepper *stepper, PetscBool *isWild)
 }
 
 /* The last step's reduction is about half the change of the Jacobian along it. */
-PetscBool StepperCanFinish(const Stepper *stepper)
+PetscBool StepperCanKeepJacobian(const Stepper *stepper)
 {
   const SNES snes = stepper->snes;
 
   if (StepperIsDescribed(stepper) || snes->lagjacobian != 1 || snes->ksp_ewconv || snes->ops->update || StepIsOutOfEvaluations(snes) ||
       snes->jacobian != snes->jacobian_pre)
     return PETSC_FALSE;
-  const PetscReal norm = snes->linesearch->fnorm;
+  return (PetscBool)(stepper->rate > 0 && stepper->rate < 0.1 && stepper->outcome.length == 1);
+}
 
-  return (PetscBool)(stepper->rate > 0 && stepper->rate < 0.1 && stepper->outcome.length == 1 && norm > snes->ttol &&
-                     2 * stepper->rate * norm < snes->ttol);
+PetscBool StepperCanFinish(const Stepper *stepper)
+{
+  const PetscReal norm = stepper->snes->linesearch->fnorm, tolerance = stepper->snes->ttol;
+
+  return (PetscBool)(StepperCanKeepJacobian(stepper) && norm > tolerance && 2 * stepper->rate * norm < tolerance);
 }

@@ -76,7 +76,9 @@ PetscBool StepperFindsHard(const Stepper *stepper);
 
 /* Whether a step has taken the state decades beyond its start. That is hard too, whatever the residual there. */
 PetscErrorCode StepperIsWild(const Stepper *stepper, PetscBool *isWild);
-/* Whether one more step with the last Jacobian should meet the tolerance, in a program that pays for its Jacobians. */
+/* Whether the last Jacobian would serve for another step, in a program that pays for its Jacobians. */
+PetscBool StepperCanKeepJacobian(const Stepper *stepper);
+/* Whether that step should meet the tolerance as well. */
 PetscBool StepperCanFinish(const Stepper *stepper);
 
 /* Whether there is a law that varies, so that steps are Kirchhoff's. */

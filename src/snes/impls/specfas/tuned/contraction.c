@@ -29,13 +29,14 @@ static PetscErrorCode IsLinear(Solver solver, PetscBool *isLinear)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A time step's first residual is of the size of its flows, so there the relative test is sound. */
+/* A Jacobian that has stayed symmetric has no slope of kappa, so no cell is dry. A time step's first residual is of the size of its flows. */
 static PetscErrorCode IsExempt(Solver solver, PetscBool *isExempt)
 {
   const SNES snes = solver->snes;
 
   PetscFunctionBegin;
   *isExempt = (PetscBool)(snes->iter >= snes->max_its && !solver->tuned->isOverruled);
+  if (!*isExempt && solver->tuned->stepper.isGradient) PetscCall(JacobianIsSymmetric(snes, isExempt));
   if (!*isExempt && snes->iter == 1) PetscCall(IsLinear(solver, isExempt));
   if (!*isExempt) PetscCall(JacobianHasStorage(snes, isExempt));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -53,8 +54,9 @@ PetscErrorCode TunedJudgeSteps(Solver solver)
 
   PetscFunctionBegin;
   PetscCall(VecNorm(step, NORM_INFINITY, &tuned->lastStep));
+  tuned->contraction = tuned->lastStep < before ? tuned->lastStep / before : 1;
   if (snes->reason != SNES_CONVERGED_FNORM_RELATIVE) PetscFunctionReturn(PETSC_SUCCESS);
-  const PetscReal error = tuned->lastStep * (tuned->lastStep < before ? tuned->lastStep / before : 1);
+  const PetscReal error = tuned->contraction * tuned->lastStep;
 
   PetscCall(AllowedError(solver, &allowed));
   passes = (PetscBool)(tuned->fallback.shift == 0 && (error <= allowed || snes->ynorm < snes->stol * snes->xnorm));

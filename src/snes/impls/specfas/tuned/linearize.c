@@ -83,6 +83,14 @@ PetscErrorCode TunedRestoreMatrix(Solver solver, Mat P)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* For a step that should be the last. Once the norm has passed its test, only the steps show whether dry cells have settled. */
+static PetscBool KeepsJacobian(const struct _n_Tuned *tuned)
+{
+  if (tuned->keptJacobian || tuned->isApproximation || tuned->fine.snes) return PETSC_FALSE;
+  if (tuned->isOverruled) return (PetscBool)(tuned->contraction < 0.1 && StepperCanKeepJacobian(&tuned->stepper));
+  return StepperCanFinish(&tuned->stepper);
+}
+
 /* PETSc decides whether a lagged Jacobian is due, unless the solve has begun again from another state. Only a matrix that has changed
    counts. */
 static PetscErrorCode LinearizeProgram(Solver solver, Vec x)
@@ -93,8 +101,7 @@ static PetscErrorCode LinearizeProgram(Solver solver, Vec x)
   PetscErrorCode   error;
 
   PetscFunctionBegin;
-  solver->tuned->keptJacobian = (PetscBool)(!solver->tuned->keptJacobian && !solver->tuned->isApproximation && !solver->tuned->fine.snes &&
-                                            StepperCanFinish(&solver->tuned->stepper));
+  solver->tuned->keptJacobian = KeepsJacobian(solver->tuned);
   if (solver->tuned->keptJacobian) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscObjectStateGet((PetscObject)snes->jacobian_pre, &before));
   if (lag > 1 && solver->tuned->hasRestarted) snes->lagjacobian = 1;
