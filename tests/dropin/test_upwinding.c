@@ -176,15 +176,14 @@ static PetscErrorCode TestOpening(const char solver[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* No state lets the rain in, and Newton's step is zero. */
-static PetscErrorCode TestNoSolution(Host host, const char solver[])
+/* The solve must fail, and leave the program running. */
+static PetscErrorCode TestNoSolution(const char name[], Host host, const char solver[])
 {
   SNESConvergedReason reason;
   Run                 run;
 
   PetscFunctionBeginUser;
-  host.shutKappa = 2;
-  PetscCall(Begin(&run, "no face opens", host, solver));
+  PetscCall(Begin(&run, name, host, solver));
   PetscCall(SNESSolve(run.snes, NULL, run.host.x));
   PetscCall(SNESGetConvergedReason(run.snes, &reason));
   Expect(reason < 0, "The solve ended with %s", SNESConvergedReasons[reason]);
@@ -236,7 +235,13 @@ static PetscErrorCode TestHabits(const char solver[])
   PetscCall(TestFalseRoot(pressure, solver));
   PetscCall(TestRange(pressure, solver));
   PetscCall(TestLaterSolves(pressure, solver));
-  PetscCall(TestNoSolution(pressure, solver));
+  host           = pressure;
+  host.shutKappa = 2;
+  PetscCall(TestNoSolution("no face opens, so Newton's step is zero", host, solver));
+  host          = pressure;
+  host.isClosed = PETSC_TRUE;
+  host.source   = 1;
+  PetscCall(TestNoSolution("a source in a closed soil, whose model is ill-posed too", host, solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -74,13 +74,18 @@ PetscErrorCode SurrogateCreate(const Findings *findings, PetscBool hasUnitKappa,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A cell agrees if its two responses are within a factor of 1.5, which allows for another average of kappa at faces. */
+/* A cell agrees if its two responses are within a factor of 1.5, which allows for another average of kappa at faces. None
+   does in a model that is ill-posed, such as one that has missed the only outlet. */
 PetscErrorCode SurrogateCheck(Probe *probe, const Survey *survey, SpecFASProblem problem, Vec rowScale, PetscReal *agreement)
 {
   const PetscScalar *scale;
   PetscReal         *expected, *found, counts[2] = {0, 0};
+  PetscBool          isSound = PETSC_FALSE;
 
   PetscFunctionBegin;
+  *agreement = 0;
+  PetscCall(ProblemIsSound(problem, &isSound));
+  if (!isSound) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc2(probe->numCells, &expected, probe->numCells, &found));
   PetscCall(VecGetArrayRead(rowScale, &scale));
   ProbeNudgeHalf(probe, 0.05 * survey->width);

@@ -87,6 +87,8 @@ static inline PetscBool IsFree(const Discretization *discretization, PetscInt ce
 
 /* Collective. Brings the problem up to date, cheaply if it is. The address lasts as long as the problem, the arrays until its next change. */
 PetscErrorCode ProblemGetDiscretization(SpecFASProblem problem, const Discretization **discretization);
+/* Collective. The same check as SpecFASProblemSetUp(), for a problem that no user gave and whose faults are no error. */
+PetscErrorCode ProblemIsSound(SpecFASProblem problem, PetscBool *isSound);
 
 /* Not collective, and for own cells: kappa at the head h; s per unit volume at the pressure p. slope may be NULL. */
 PetscErrorCode ProblemEvaluateKappa(SpecFASProblem problem, PetscInt cell, PetscReal h, PetscReal *kappa, PetscReal *slope);

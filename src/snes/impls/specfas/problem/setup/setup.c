@@ -158,3 +158,14 @@ PetscErrorCode ProblemGetDiscretization(SpecFASProblem problem, const Discretiza
   *discretization = &problem->discretization;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode ProblemIsSound(SpecFASProblem problem, PetscBool *isSound)
+{
+  Fault fault = {""};
+
+  PetscFunctionBegin;
+  PetscCall(ProblemRunStages(problem, STAGES_ALL, &fault));
+  *isSound = (PetscBool)!FaultFound(&fault);
+  if (!*isSound) PetscCall(PetscInfo(problem, "%s\n", fault.text));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
