@@ -7,10 +7,10 @@ import support
 FORMS = ("total_head", "pressure_head")
 
 
-def tally(options, ranks):
+def tally(options, ranks, average="upwind"):
     """The draws, and how many of them are right, wrong and failed."""
-    command = [support.BUILD / "tests" / "test_soils", *f"-quiet -check 0 -harmonic 0 {options}".split()]
-    return [int(word) for word in re.search(r"^upwind +(.*)$", support.run(command, ranks).stdout, re.MULTILINE)[1].split()[:4]]
+    command = [support.BUILD / "tests" / "test_soils", *f"-quiet -check 0 -harmonic {average == 'harmonic'} {options}".split()]
+    return [int(word) for word in re.search(rf"^{average} +(.*)$", support.run(command, ranks).stdout, re.MULTILINE)[1].split()[:4]]
 
 
 class BlackBoxes(unittest.TestCase):
@@ -35,3 +35,10 @@ class BlackBoxes(unittest.TestCase):
                     draws, right, wrong, _ = tally(f"-form {form} -family {family} -draws 30", ranks)
                     self.assertEqual(wrong, 0)
                     self.assertGreaterEqual(right, draws - 1)
+
+    def test_a_soil_that_dries_without_end_has_not_converged(self):
+        """Under the harmonic average the residual vanishes with kappa. Draw 1668 also gets a model that has no steady state."""
+        for options in ("-family dry-harmonic -draws 7", "-draw 1668"):
+            with self.subTest(options):
+                _, _, wrong, _ = tally(f"-form total_head {options}", 1, "harmonic")
+                self.assertEqual(wrong, 0)

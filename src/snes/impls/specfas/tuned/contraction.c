@@ -5,7 +5,10 @@
 #include "dropin/signs.h"
 #include "tuned/tuned.h"
 
-/* A share of the way that the state has come. */
+/* PETSc's default. A residual that falls below it while the steps stay long has vanished with kappa, and gives no further step. */
+static const PetscReal petscAbstol = 1e-50;
+
+/* A share of the way that the state has come when the norm first passes. One that runs away from there gains no allowance. */
 static PetscErrorCode AllowedError(Solver solver, PetscReal *allowed)
 {
   const Vec way = solver->snes->linesearch->vec_sol_new;
@@ -45,26 +48,28 @@ static PetscErrorCode IsExempt(Solver solver, PetscBool *isExempt)
 /* Steps that shrink by a factor leave an error of about the last one times that factor. One in pseudo-time is short by design. */
 PetscErrorCode TunedJudgeSteps(Solver solver)
 {
-  const SNES      snes    = solver->snes;
-  const Tuned     tuned   = solver->tuned;
-  const Vec       step    = tuned->stepper.outcome.length < 1 ? tuned->stepper.newton : snes->vec_sol_update;
-  const PetscReal before  = tuned->lastStep;
-  PetscReal       allowed = 0;
-  PetscBool       passes  = PETSC_FALSE;
+  const SNES      snes        = solver->snes;
+  const Tuned     tuned       = solver->tuned;
+  const Vec       step        = tuned->stepper.outcome.length < 1 ? tuned->stepper.newton : snes->vec_sol_update;
+  const PetscReal before      = tuned->lastStep;
+  const PetscBool hasVanished = (PetscBool)(snes->reason == SNES_CONVERGED_FNORM_ABS && tuned->isOverruled && snes->abstol == petscAbstol);
+  PetscBool       passes      = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscCall(VecNorm(step, NORM_INFINITY, &tuned->lastStep));
   tuned->contraction = tuned->lastStep < before ? tuned->lastStep / before : 1;
-  if (snes->reason != SNES_CONVERGED_FNORM_RELATIVE) PetscFunctionReturn(PETSC_SUCCESS);
+  if (snes->reason != SNES_CONVERGED_FNORM_RELATIVE && !hasVanished) PetscFunctionReturn(PETSC_SUCCESS);
   const PetscReal error = tuned->contraction * tuned->lastStep;
 
-  PetscCall(AllowedError(solver, &allowed));
+  if (!tuned->isOverruled) PetscCall(AllowedError(solver, &tuned->allowed));
+  const PetscReal allowed = tuned->allowed;
+
   passes = (PetscBool)(tuned->fallback.shift == 0 && (error <= allowed || snes->ynorm < snes->stol * snes->xnorm));
   if (!passes) PetscCall(IsExempt(solver, &passes));
   if (passes) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(
       PetscInfo(snes, "The norm is small, but the steps suggest an error of %g, where %g is allowed\n", (double)error, (double)allowed));
-  snes->reason       = SNES_CONVERGED_ITERATING;
+  snes->reason       = hasVanished ? SNES_DIVERGED_LINE_SEARCH : SNES_CONVERGED_ITERATING;
   tuned->isOverruled = PETSC_TRUE;
   tuned->goal        = tuned->norm * (error > allowed ? PetscClipInterval(allowed / error, 1e-4, 1e-2) : 1);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -72,11 +77,10 @@ PetscErrorCode TunedJudgeSteps(Solver solver)
 
 PetscErrorCode TunedRetract(Solver solver)
 {
-  PetscReal step, allowed = 0;
+  PetscReal step;
 
   PetscFunctionBegin;
   PetscCall(VecNorm(solver->tuned->stepper.newton, NORM_INFINITY, &step));
-  PetscCall(AllowedError(solver, &allowed));
-  if (step <= allowed && solver->tuned->norm <= solver->snes->ttol) solver->snes->reason = SNES_CONVERGED_FNORM_RELATIVE;
+  if (step <= solver->tuned->allowed && solver->tuned->norm <= solver->snes->ttol) solver->snes->reason = SNES_CONVERGED_FNORM_RELATIVE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -21,6 +21,7 @@ struct _n_Tuned {
   PetscReal goal;            /* the norm at which the solve is expected to end */
   PetscReal lastStep;        /* the greatest entry of the last whole step; 0 before the first */
   PetscReal contraction;     /* by which that is less than the one before; at most 1 */
+  PetscReal allowed;         /* the error that the steps may suggest */
   PetscBool isOverruled;     /* the norm has passed the test at some step, but the steps have not */
   PetscBool isApproximation; /* the last step was not Newton's */
   PetscBool hasRestarted;    /* since the program last gave a Jacobian */
