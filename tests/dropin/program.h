@@ -244,3 +244,14 @@ static inline PetscErrorCode HostDestroy(Host *host)
   PetscCall(DMDestroy(&host->da));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+static inline PetscErrorCode ExpectView(SNES snes, const char text[])
+{
+  Capture capture;
+
+  PetscFunctionBeginUser;
+  PetscCall(CaptureBegin(&capture));
+  PetscCall(SNESView(snes, capture.viewer));
+  PetscCall(CaptureExpect(&capture, text));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -280,17 +280,6 @@ static PetscErrorCode TestLastStep(const char options[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ExpectView(Run *run, const char text[])
-{
-  Capture capture;
-
-  PetscFunctionBeginUser;
-  PetscCall(CaptureBegin(&capture));
-  PetscCall(SNESView(run->snes, capture.viewer));
-  PetscCall(CaptureExpect(&capture, text));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode TestNamedLaw(const char options[], const char view[])
 {
   Run run;
@@ -298,7 +287,7 @@ static PetscErrorCode TestNamedLaw(const char options[], const char view[])
   PetscFunctionBegin;
   PetscCall(Begin(&run, options, plain, options));
   PetscCall(Solve(&run, run.snes, 15));
-  PetscCall(ExpectView(&run, view));
+  PetscCall(ExpectView(run.snes, view));
   PetscCall(End(&run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -317,7 +306,7 @@ static PetscErrorCode TestModel(void)
   PetscCall(Begin(&run, "a model", plain, ""));
   PetscCall(SNESSpecFASSetModel(run.snes, rectangle.problem));
   PetscCall(Solve(&run, run.snes, 8));
-  PetscCall(ExpectView(&run, "route: modeled"));
+  PetscCall(ExpectView(run.snes, "route: modeled"));
   PetscCall(End(&run));
   PetscCall(RectangleReset(&rectangle));
   PetscFunctionReturn(PETSC_SUCCESS);

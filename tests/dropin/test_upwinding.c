@@ -86,17 +86,6 @@ static PetscErrorCode Solve(Run *run, PetscInt mostIterations)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ExpectView(Run *run, const char text[])
-{
-  Capture capture;
-
-  PetscFunctionBeginUser;
-  PetscCall(CaptureBegin(&capture));
-  PetscCall(SNESView(run->snes, capture.viewer));
-  PetscCall(CaptureExpect(&capture, text));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode Test(const char name[], Host host, const char solver[])
 {
   Run run;
@@ -104,9 +93,9 @@ static PetscErrorCode Test(const char name[], Host host, const char solver[])
   PetscFunctionBeginUser;
   PetscCall(Begin(&run, name, host, solver));
   PetscCall(Solve(&run, 20));
-  PetscCall(ExpectView(&run, host.gravity == TOTAL_HEAD
-                                 ? "recovered (upwind fluxes in the total head with a sampled law for each material"
-                                 : "recovered (upwind fluxes in the pressure head with a sampled law for each material"));
+  PetscCall(ExpectView(run.snes, host.gravity == TOTAL_HEAD
+                                     ? "recovered (upwind fluxes in the total head with a sampled law for each material"
+                                     : "recovered (upwind fluxes in the pressure head with a sampled law for each material"));
   PetscCall(End(&run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -132,7 +121,7 @@ static PetscErrorCode TestRange(Host host, const char solver[])
   PetscFunctionBeginUser;
   PetscCall(Begin(&run, "the range of the probes", host, solver));
   PetscCall(Solve(&run, 20));
-  PetscCall(ExpectView(&run, "recovered (upwind"));
+  PetscCall(ExpectView(run.snes, "recovered (upwind"));
   Expect(run.lowest > host.start - 1e-3, "The program was evaluated at %g", (double)run.lowest);
   PetscCall(End(&run));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -171,7 +160,7 @@ static PetscErrorCode TestOpening(const char solver[])
   PetscFunctionBeginUser;
   PetscCall(Begin(&run, "a seepage face that opens", host, solver));
   PetscCall(Solve(&run, 10));
-  PetscCall(ExpectView(&run, "no solve has been hard enough"));
+  PetscCall(ExpectView(run.snes, "no solve has been hard enough"));
   PetscCall(End(&run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

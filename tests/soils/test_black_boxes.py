@@ -19,22 +19,20 @@ class BlackBoxes(unittest.TestCase):
             with self.subTest(form):
                 self.assertEqual(tally(f"-form {form} -family classes -draws 36", ranks), [36, 36, 0, 0])
 
-    def test_layered_soils_converge(self):
+    def check_families(self, families, count):
         for form, ranks in zip(FORMS, (2, 1)):
-            for family in ("layered-valley", "field"):
+            for family in families:
                 with self.subTest(form=form, family=family):
-                    draws, right, wrong, _ = tally(f"-form {form} -family {family} -draws 20", ranks)
+                    draws, right, wrong, _ = tally(f"-form {form} -family {family} -draws {count}", ranks)
                     self.assertEqual(wrong, 0)
                     self.assertGreaterEqual(right, draws - 1)
 
+    def test_layered_soils_converge(self):
+        self.check_families(("layered-valley", "field"), 20)
+
     def test_a_small_norm_is_not_enough(self):
         """These have wet starts, whose first step lowers the norm by many decades and is far from the answer."""
-        for form, ranks in zip(FORMS, (1, 2)):
-            for family in ("column", "still"):
-                with self.subTest(form=form, family=family):
-                    draws, right, wrong, _ = tally(f"-form {form} -family {family} -draws 30", ranks)
-                    self.assertEqual(wrong, 0)
-                    self.assertGreaterEqual(right, draws - 1)
+        self.check_families(("column", "still"), 30)
 
     def test_a_soil_that_dries_without_end_has_not_converged(self):
         """Under the harmonic average the residual vanishes with kappa. Draw 1668 also gets a model that has no steady state."""
