@@ -108,6 +108,7 @@ class Examples(Case):
 class Tutorials(Case):
     def test_heterogeneous_section(self):
         """Secants are enough, and the program is not probed."""
+        self.compare(support.binary("ex4"), "-da_grid_x 60 -da_grid_y 30", "algebraic (no solve has been hard enough")
         self.compare(support.binary("ex4"), "", "algebraic (no solve has been hard enough", newton=DIRECT_NEWTON)
 
     def test_heterogeneous_section_with_gravity(self):
